@@ -1,0 +1,15 @@
+import "./object.ts";
+import "./type.ts";
+import "./functions.ts";
+import "./descriptors.ts";
+import "./module.ts";
+import "./exceptions.ts";
+import "./int.ts";
+import "./float.ts";
+import "./str.ts";
+import "./bytes.ts";
+import "./sequences.ts";
+import "./dict.ts";
+
+export { readyBuiltins } from "./describe.ts";
+export { standardModule } from "./standard_modules.ts";

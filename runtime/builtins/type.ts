@@ -1,0 +1,79 @@
+import { error, typeError } from "../errors/raise.ts";
+import { mappingProxyType, typeType } from "../objects/builtin_types.ts";
+import type { Getter, Setter } from "../objects/callables.ts";
+import type { Obj } from "../objects/object.ts";
+import { TypeObj } from "../objects/type.ts";
+import { DictObj, int, ListObj, None, RecordObj, str, StrObj, strOrNone, tuple } from "../objects/values.ts";
+import { at } from "../protocols/text.ts";
+import { newClass } from "../types/class_statement.ts";
+import { callType } from "../types/construct.ts";
+import { linearize } from "../types/hierarchy.ts";
+import { displayName, moduleOf, splitDoc } from "../types/names.ts";
+import { getTypeAttribute, setTypeAttribute } from "../types/type_attributes.ts";
+import { describe } from "./describe.ts";
+
+function writable(
+  name: string,
+  get: Getter<TypeObj>,
+  set: (type: TypeObj, value: Obj) => unknown,
+): [Getter<TypeObj>, Setter<TypeObj>] {
+  return [get, (type, value) => {
+    if (!value) throw typeError(`cannot delete '${name}' attribute of type '${type.tp_name}'`);
+    set(type, value);
+  }];
+}
+
+function text(type: TypeObj, name: string, value: Obj): string {
+  if (value instanceof StrObj) return value.value;
+  throw typeError(`can only assign string to ${type.tp_name}.${name}, not '${value.type.tp_name}'`);
+}
+
+function getModule(type: TypeObj): Obj {
+  const module = moduleOf(type);
+  if (!module) throw error("AttributeError", "__module__");
+  return module;
+}
+
+function getDoc(type: TypeObj): Obj {
+  const doc = type.isHeapType && type.attributes.get("__doc__") || None;
+  return doc.type.slots.tp_descr_get?.(doc, null, type) ?? doc;
+}
+
+describe<TypeObj>(typeType, () => ({
+  instantiate: (metaclass) => new TypeObj(metaclass, ""),
+  slots: {
+    tp_repr: (type) => str(type.tp_name ? `<class '${displayName(type)}'>` : `<class ${at(type)}>`),
+    tp_call: callType,
+    tp_getattro: getTypeAttribute,
+    tp_setattro: setTypeAttribute,
+    tp_new: newClass,
+    tp_init(_, args) {
+      if (args.length !== 1 && args.length !== 3) throw typeError("type.__init__() takes 1 or 3 arguments");
+    },
+  },
+  methods: { mro: [0, 0, (type) => new ListObj(linearize(type))] },
+  getters: {
+    __name__: writable(
+      "__name__",
+      (type) => str(type.name),
+      (type, name) => type.tp_name = type.name = text(type, "__name__", name),
+    ),
+    __qualname__: writable(
+      "__qualname__",
+      (type) => str(type.qualname),
+      (type, name) => type.qualname = text(type, "__qualname__", name),
+    ),
+    __module__: writable("__module__", getModule, (type, module) => type.attributes.set("__module__", module)),
+    __doc__: writable("__doc__", getDoc, (type, doc) => type.attributes.set("__doc__", doc)),
+    __text_signature__: (type) => strOrNone(splitDoc(type.tp_name, type.doc).signature),
+    __dict__: (type) => new RecordObj(mappingProxyType, { mapping: new DictObj(undefined, type.attributes) }),
+    __base__: (type) => type.base ?? None,
+    __bases__: (type) => tuple(type.bases),
+    __mro__: (type) => tuple(type.mro),
+    __flags__: (type) => int(type.tp_flags),
+    __basicsize__: (type) => int(type.tp_basicsize),
+    __itemsize__: (type) => int(type.tp_itemsize),
+    __dictoffset__: (type) => int(type.layout.dictoffset),
+    __weakrefoffset__: (type) => int(type.layout.weakrefoffset),
+  },
+}));

@@ -1,0 +1,14 @@
+export * from "./allocation.ts";
+export * from "./build.ts";
+export * from "./builtin_objects.ts";
+export * from "./constants.ts";
+export * from "./errors.ts";
+export * from "./modules.ts";
+export * from "./numbers.ts";
+export * from "./references.ts";
+export * from "./slot_ids.ts";
+export * from "./slots.ts";
+export * from "./strings.ts";
+export * from "./struct.ts";
+export type * from "./structs.ts";
+export * from "./types.ts";

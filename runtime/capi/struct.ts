@@ -1,0 +1,171 @@
+// C's structs and arrays, as views of bytes.
+import { crash, describeValue } from "../errors/crash.ts";
+import { addressOf } from "../memory/instance.ts";
+import { type Address, useAddress } from "../memory/memory.ts";
+import { use } from "../memory/references.ts";
+import { alignUp, type Scalar, scalarsFor } from "../memory/scalars.ts";
+import { Obj } from "../objects/object.ts";
+import type { Profile } from "../profiles/profile.ts";
+import { DEFAULT_PROFILE } from "../profiles/registry.ts";
+import { thread } from "../state/thread.ts";
+import { didYouMean } from "../suggest.ts";
+import type { Pointer, PyObject, PyTypeObject } from "./structs.ts";
+
+/**
+ * The C types that a field can have, and how each reads. A `long` or a size beyond 2**53 arrives as a `bigint`, so that
+ * it is never rounded. `PyObject` and `PyVarObject` stand for `PyObject_HEAD` and `PyObject_VAR_HEAD`.
+ */
+export type CTypes =
+  & Record<"char" | "short" | "int" | "long" | `unsigned ${"char" | "short" | "int" | "long"}`, number>
+  & Record<`${"u" | ""}int${8 | 16 | 32}_t` | "Py_ssize_t" | "size_t" | "float" | "double", number>
+  & Record<"long long" | "unsigned long long" | "int64_t" | "uint64_t", bigint>
+  & Record<"PyObject" | "PyVarObject", never>
+  & {
+    "bool": boolean;
+    "PyObject*": PyObject | null;
+    "PyTypeObject*": PyTypeObject | null;
+    "char*": string | null;
+    "void*": unknown;
+  };
+
+/** A field's type: a C type, or `[type, length]` for an array. */
+export type FieldType = keyof CTypes | readonly [keyof CTypes, number];
+
+/** Elements of one C type, in memory. */
+export interface ArrayView<Element> {
+  /** Where the first element is. */
+  readonly pointer: Pointer;
+  /** Reads an element. */
+  get(index: number): Element;
+  /** Writes an element. */
+  set(index: number, value: Element): void;
+}
+
+/** A struct in memory. Its properties read and write the bytes. */
+export type StructView<Fields extends Record<string, FieldType>> = {
+  -readonly [Name in keyof Fields]: Fields[Name] extends readonly [infer Element extends keyof CTypes, number]
+    ? ArrayView<CTypes[Element]>
+    : CTypes[Fields[Name] & keyof CTypes];
+};
+
+/** A struct's layout. */
+export interface Struct<Fields extends Record<string, FieldType>> {
+  /** C's `sizeof`. */
+  readonly size: number;
+  /** C's `offsetof`. */
+  offsetof(field: keyof Fields): number;
+  /** C's cast: the struct at a pointer, or at the start of an object. */
+  at(pointer: Pointer | PyObject | null): StructView<Fields>;
+}
+
+/** An array's element type. */
+export interface ArrayOf<Element> {
+  /** C's `sizeof` of one element. */
+  readonly itemSize: number;
+  /** C's cast: the elements from a pointer on. */
+  at(pointer: unknown): ArrayView<Element>;
+}
+
+function buildProfile(): Profile {
+  return thread.home?.interpreter.process.profile ?? DEFAULT_PROFILE;
+}
+
+function scalarNamed(name: string): Scalar {
+  const scalars = scalarsFor(buildProfile().sizes);
+  if (Object.hasOwn(scalars, name)) return scalars[name];
+  throw crash("bad-argument", `unknown C type "${name}"${didYouMean(String(name), Object.keys(scalars))}`);
+}
+
+function write(scalar: Scalar, address: Address, offset: number, value: unknown, what: string): void {
+  const isNumeric = typeof value === "number" || typeof value === "bigint" || typeof value === "boolean";
+  if (!isNumeric && !scalar.isPointer) throw crash("bad-argument", `${describeValue(value)} was stored in ${what}`);
+  scalar.write(address.memory, address.reach(offset, scalar.size, what), value);
+}
+
+function arrayView(scalar: Scalar, pointer: Address): ArrayView<unknown> {
+  return {
+    pointer,
+    get: (index) => scalar.read(pointer.memory, pointer.reach(index * scalar.size, scalar.size, "an element")),
+    set: (index, value) => write(scalar, pointer, index * scalar.size, value, "an element"),
+  };
+}
+
+/** An array of a C type: `array("double").at(pointer).get(3)`. */
+export function array<Type extends keyof CTypes>(type: Type): ArrayOf<CTypes[Type]> {
+  const scalar = scalarNamed(type);
+  return { itemSize: scalar.size, at: (pointer) => arrayView(scalar, useAddress(pointer)) as ArrayView<CTypes[Type]> };
+}
+
+const ADDRESS = Symbol("address");
+
+interface View {
+  [ADDRESS]: Address;
+}
+
+function accessorsFor(
+  name: string,
+  scalar: Scalar,
+  offset: number,
+  length: number | null,
+): PropertyDescriptor & ThisType<View> {
+  const what = `field '${name}'`;
+  if (length !== null) {
+    return {
+      get() {
+        return arrayView(scalar, this[ADDRESS].part(offset, length * scalar.size, what));
+      },
+    };
+  }
+  return {
+    get() {
+      return scalar.read(this[ADDRESS].memory, this[ADDRESS].reach(offset, scalar.size, what));
+    },
+    set(value) {
+      write(scalar, this[ADDRESS], offset, value, what);
+    },
+  };
+}
+
+/**
+ * Lays a struct out as a C compiler would.
+ *
+ * ```ts
+ * import { struct } from "slotlab/capi";
+ *
+ * const State = struct({ ready: "bool", count: "long", error: "PyObject*" });
+ * if (State.size !== 24 || State.offsetof("count") !== 8) throw new Error("not C's layout");
+ * ```
+ */
+export function struct<const Fields extends Record<string, FieldType>>(fields: Fields): Struct<Fields> {
+  const { sizes, layouts } = buildProfile();
+  const offsets = new Map<keyof Fields, number>();
+  class Instance implements View {
+    declare [ADDRESS]: Address;
+    constructor(address: Address) {
+      this[ADDRESS] = address;
+    }
+  }
+  let [size, alignment] = [0, 1];
+  for (const [name, type] of Object.entries(fields)) {
+    const isHeader = type === "PyObject" || type === "PyVarObject";
+    const [element, length] = typeof type === "string" ? [type, null] : type;
+    const scalar = scalarNamed(isHeader ? "void*" : element);
+    const offset = alignUp(size, scalar.size);
+    offsets.set(name, offset);
+    alignment = Math.max(alignment, scalar.size);
+    size = offset +
+      (isHeader ? layouts.object.basicsize + (type === "PyObject" ? 0 : sizes.pointer) : scalar.size * (length ?? 1));
+    if (!isHeader) Object.defineProperty(Instance.prototype, name, accessorsFor(name, scalar, offset, length));
+  }
+  return {
+    size: alignUp(size, alignment),
+    offsetof(field) {
+      if (!offsets.has(field)) throw crash("bad-argument", `the struct has no field '${String(field)}'`);
+      return offsets.get(field)!;
+    },
+    at: (pointer) =>
+      new Instance(pointer instanceof Obj ? addressOf(use(pointer)) : useAddress(pointer)) as unknown as StructView<
+        Fields
+      >,
+  };
+}

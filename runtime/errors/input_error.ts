@@ -1,0 +1,18 @@
+import { formatLocation, type SourceLocation } from "./location.ts";
+
+/** The host's own input is wrong: an option, a profile, or a file that cannot be read or built. */
+export class InputError extends Error {
+  /** Always `InputError`. */
+  override readonly name = "InputError";
+  /** Where the input is wrong, if it is a file. */
+  readonly location: SourceLocation | null;
+  /** What is wrong, without the place. */
+  readonly reason: string;
+
+  /** The message starts with the location, if there is one. */
+  constructor(reason: string, location: SourceLocation | null = null) {
+    super(location ? `${formatLocation(location)}: ${reason}` : reason);
+    this.reason = reason;
+    this.location = location;
+  }
+}

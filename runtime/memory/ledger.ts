@@ -1,0 +1,50 @@
+import type { SourceLocation } from "../errors/location.ts";
+import type { Obj } from "../objects/object.ts";
+import { thread } from "../state/thread.ts";
+
+interface Taking {
+  site: SourceLocation | null;
+  call: number;
+}
+
+/** The objects of one interpreter that extension code owns, and the line that took each reference. */
+export class Ledger {
+  // Parallel arrays with swap-removal: nearly every C API call passes through here.
+  readonly objects: Obj[] = [];
+  readonly #firstSites: (SourceLocation | null)[] = [];
+  readonly #laterTakings = new Map<Obj, Taking[]>();
+
+  add(object: Obj): void {
+    if (object.refs++ === 0) {
+      object.ledgerIndex = this.objects.length;
+      this.objects.push(object);
+      this.#firstSites.push(thread.site);
+      return;
+    }
+    const taking = { site: thread.site, call: thread.calls };
+    if (object.refs === 2) this.#laterTakings.set(object, [taking]);
+    else this.#laterTakings.get(object)!.push(taking);
+  }
+
+  remove(object: Obj): void {
+    if (--object.refs > 0) return this.#removeOneOfSeveral(object);
+    const last = this.objects.pop()!;
+    const lastSite = this.#firstSites.pop()!;
+    if (last === object) return;
+    last.ledgerIndex = object.ledgerIndex;
+    this.objects[last.ledgerIndex] = last;
+    this.#firstSites[last.ledgerIndex] = lastSite;
+  }
+
+  /** References have no identity, so guess: one taken in this call was a temporary; otherwise an older one goes. */
+  #removeOneOfSeveral(object: Obj): void {
+    const takings = this.#laterTakings.get(object)!;
+    if (takings.at(-1)!.call === thread.calls || takings.length > 64) takings.pop();
+    else this.#firstSites[object.ledgerIndex] = takings.shift()!.site;
+    if (!takings.length) this.#laterTakings.delete(object);
+  }
+
+  sitesOf(object: Obj): (SourceLocation | null)[] {
+    return [this.#firstSites[object.ledgerIndex], ...(this.#laterTakings.get(object) ?? []).map(({ site }) => site)];
+  }
+}

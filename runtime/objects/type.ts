@@ -1,0 +1,100 @@
+import type { PyTypeObject } from "../capi/structs.ts";
+import type { SourceLocation } from "../errors/location.ts";
+import type { Layout } from "../profiles/profile.ts";
+import type { TypeSlots } from "../slots/natives.ts";
+import { currentProfile } from "../state/thread.ts";
+import type { Member } from "../types/members.ts";
+import { TypeFlag } from "./flags.ts";
+
+import { Obj, type Visit } from "./object.ts";
+
+const NO_MEMBERS: readonly Member[] = [];
+
+export class TypeObj extends Obj implements PyTypeObject {
+  /** `__name__`; `tp_name` may also hold the module. */
+  name: string;
+  qualname: string;
+  doc: string | null = null;
+  flags = 0;
+  base: TypeObj | null = null;
+  bases: readonly TypeObj[] = [];
+  mro: readonly TypeObj[] = [];
+  /** `tp_dict`. */
+  attributes = new Map<string, Obj>();
+  slots: TypeSlots = {};
+  /** The slots that differ from the base's, which are those that a subclass can take from this type. */
+  ownSlots: string[] | null = null;
+  /** Kept for heap types only, since the built-in ones never change and belong to no runtime. */
+  subclasses: Set<TypeObj> | null = null;
+  module: Obj | null = null;
+  token: unknown = null;
+  members: readonly Member[] = NO_MEMBERS;
+  /** What `PyType_GetSlot` returns for the method, member and getset arrays. */
+  tables: Record<string, unknown> | null = null;
+  /** Null for a built-in type, whose sizes are the current profile's, under `layoutName`. */
+  ownLayout: Layout | null = null;
+  layoutName = "object";
+  vectorcallOffset = 0;
+  /** Whether the size was given relative to the base's (PEP 697). */
+  extendsBase = false;
+  /** Makes the JavaScript object that holds an instance's built-in part. */
+  instantiate: (type: TypeObj) => Obj = plainInstance;
+  origin: SourceLocation | null = null;
+
+  constructor(metatype: TypeObj, public tp_name: string) {
+    super(metatype);
+    this.name = this.qualname = tp_name.slice(tp_name.lastIndexOf(".") + 1);
+  }
+
+  get layout(): Layout {
+    return this.ownLayout ?? currentProfile().layouts[this.layoutName];
+  }
+
+  get tp_basicsize(): number {
+    return this.layout.basicsize;
+  }
+
+  get tp_itemsize(): number {
+    return this.layout.itemsize;
+  }
+
+  get tp_flags(): number {
+    return this.flags >>> 0;
+  }
+
+  get tp_base(): TypeObj | null {
+    return this.base;
+  }
+
+  get isHeapType(): boolean {
+    return (this.flags & TypeFlag.HEAPTYPE) !== 0;
+  }
+
+  has(flag: number): boolean {
+    return (this.flags & flag) !== 0;
+  }
+
+  isSubtypeOf(other: TypeObj): boolean {
+    return this === other || this.mro.includes(other);
+  }
+
+  /** Finds an attribute along the MRO, without calling descriptors. */
+  lookup(name: string): Obj | undefined {
+    for (const type of this.mro) {
+      const found = type.attributes.get(name);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  override trace(visit: Visit): void {
+    super.trace(visit);
+    visit(this.module);
+    for (const type of this.mro) visit(type);
+    for (const value of this.attributes.values()) visit(value);
+  }
+}
+
+function plainInstance(type: TypeObj): Obj {
+  return new Obj(type);
+}

@@ -1,0 +1,140 @@
+import * as v from "valibot";
+import { InputError } from "../errors/input_error.ts";
+import { exceptionTypes } from "../objects/exception.ts";
+import { isSignature, SIGNATURE_NAMES } from "../slots/adapters.ts";
+import { canHaveSpecialMethods } from "../slots/special_methods.ts";
+import { DATA_MEMBERS, INVALID_SLOT_ID, type SlotDefinition, SLOTS } from "../slots/table.ts";
+import { didYouMean } from "../suggest.ts";
+import { closedObject, describeIssue, oneOf } from "../validation.ts";
+import { isCPythonName } from "./build_target.ts";
+import { derive, mapValues, type ProfileChanges } from "./derive.ts";
+import type { Profile } from "./profile.ts";
+import { definedProfiles, resolveProfile } from "./registry.ts";
+
+/** A new profile: its base, and how it differs. */
+export interface ProfileDefinition extends ProfileChanges {
+  /** A profile or its name. The default is `cpython-3.15`. */
+  readonly base?: string | Profile;
+}
+
+function integer(least: number, most: number): v.GenericSchema {
+  return v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
+}
+
+function optionalFields(fields: Record<string, v.GenericSchema>): v.GenericSchema {
+  return closedObject(mapValues(fields, (schema) => v.optional(schema)));
+}
+
+function schemaFor(base: Profile): v.GenericSchema {
+  const policy = oneOf(["allow", "deprecate", "refuse", "refuse-if-set"]);
+  const slot = optionalFields({
+    id: integer(1, INVALID_SLOT_ID - 1),
+    alias: integer(1, INVALID_SLOT_ID - 1),
+    owner: oneOf(["type", "module", "both"]),
+    value: oneOf([...SIGNATURE_NAMES, "createfunc", ...Object.keys(DATA_MEMBERS)]),
+    since: v.string(),
+    nulls: policy,
+    repeats: policy,
+    mustBeStatic: v.boolean(),
+    methods: v.array(v.pipe(v.string(), v.regex(/^__\w+__$/, 'expected a name such as "__add__"'))),
+    operator: v.string(),
+    apply: v.function(),
+  });
+  const size = integer(-1024, 2 ** 20);
+  const layout = optionalFields({
+    basicsize: integer(1, 2 ** 20),
+    itemsize: size,
+    dictoffset: size,
+    weakrefoffset: size,
+  });
+  return optionalFields({
+    name: v.pipe(v.string(), v.nonEmpty("expected a name")),
+    base: v.unknown(),
+    description: v.string(),
+    version: v.pipe(v.string(), v.regex(/^3\.\d{1,2}(\.\d{1,2})?$/, 'expected a version such as "3.16"')),
+    freeThreaded: v.boolean(),
+    sizes: optionalFields({
+      pointer: v.picklist([4, 8]),
+      long: v.picklist([4, 8]),
+      maxAlign: v.picklist([4, 8, 16, 32]),
+    }),
+    layouts: optionalFields(mapValues(base.layouts, () => layout)),
+    slots: v.record(v.string(), v.lazy((change) => typeof change === "boolean" ? v.boolean() : slot)),
+    flags: v.record(v.string(), v.union([v.literal(false), integer(1, 2 ** 32 - 1)])),
+    symbols: v.record(v.string(), v.union([v.boolean(), v.function()])),
+    hooks: v.pipe(v.array(oneOf(["PyModExport", "PyInit"])), v.nonEmpty("expected at least one hook")),
+    abis: v.array(v.string()),
+    policies: optionalFields(
+      mapValues({ ...base.policies }, (value) => typeof value === "number" ? integer(1, 100) : v.boolean()),
+    ),
+    defaults: optionalFields({ multipleInterpreters: integer(0, 2), gil: integer(0, 1) }),
+    wording: v.record(v.string(), v.string()),
+  });
+}
+
+function* slotProblems({ slots = {} }: ProfileChanges, base: Profile, profile: Profile): Generator<string> {
+  const names = [...Object.keys(base.slots), ...Object.keys(SLOTS)];
+  for (const [name, change] of Object.entries(slots)) {
+    const slot: SlotDefinition | undefined = profile.slots[name];
+    const isNew = !names.includes(name);
+    if (isNew && (typeof change === "boolean" || !change.id || !change.owner || !change.value)) {
+      yield `slots.${name}: no such slot${didYouMean(name, names)}; a new one needs an id, an owner and a value`;
+    } else if (name === "Py_slot_end") yield "slots.Py_slot_end: the terminator cannot be changed";
+    else if (slot) {
+      const clash = Object.entries(profile.slots).find(([otherName, other]) =>
+        otherName !== name && [other.id, other.alias].includes(slot.id) &&
+        (other.owner === slot.owner || other.owner === "both" || slot.owner === "both")
+      );
+      if (clash) yield `slots.${name}: the ID ${slot.id} belongs to ${clash[0]}`;
+      if (slot.methods && !canHaveSpecialMethods(slot.value)) {
+        yield `slots.${name}: a ${slot.value} slot cannot have special methods`;
+      }
+      if (slot.operator && !isSignature(slot.value)) yield `slots.${name}: only a function slot can be an operator`;
+      if (!isNew && slot.value !== (base.slots[name] ?? SLOTS[name as keyof typeof SLOTS]).value) {
+        yield `slots.${name}: the type of an existing slot's value cannot be changed`;
+      }
+    }
+  }
+}
+
+function* otherProblems({ flags = {}, symbols = {}, wording = {} }: ProfileChanges, base: Profile): Generator<string> {
+  for (const [name, change] of Object.entries(flags)) {
+    if (change === false && !(name in base.flags)) {
+      yield `flags.${name}: no such flag${didYouMean(name, Object.keys(base.flags))}`;
+    }
+  }
+  for (const [name, change] of Object.entries(symbols)) {
+    if (typeof change === "boolean" && !(name in base.symbols) && !isCPythonName(name)) {
+      yield `symbols.${name}: CPython has no such function${didYouMean(name, Object.keys(base.symbols))}`;
+    }
+  }
+  for (const [key, text] of Object.entries(wording)) {
+    if (!(key.split(":")[0] in base.wording)) {
+      yield `wording.${key}: no such message${didYouMean(key, Object.keys(base.wording))}`;
+    }
+    if (!Object.hasOwn(exceptionTypes, text.split(": ")[0])) yield `wording.${key}: expected "ExceptionClass: text"`;
+  }
+}
+
+/**
+ * Derives a profile. A mistake in it is an `InputError` that names the field.
+ *
+ * ```ts
+ * import { defineProfile, Runtime } from "slotlab";
+ *
+ * const profile = defineProfile({ name: "export-hook-only", hooks: ["PyModExport"] });
+ * using runtime = new Runtime({ profile });
+ * ```
+ */
+export function defineProfile(definition: ProfileDefinition): Profile {
+  if (typeof definition?.name !== "string") throw new InputError("a profile needs a name");
+  const refuse = (problem: string): InputError => new InputError(`profile "${definition.name}": ${problem}`);
+  const base = resolveProfile(definition.base);
+  const { issues } = v.safeParse(schemaFor(base), definition, { abortEarly: true });
+  if (issues) throw refuse(describeIssue(issues[0]));
+  const profile = derive(base, definition, "custom");
+  const [problem] = [...slotProblems(definition, base, profile), ...otherProblems(definition, base)];
+  if (problem) throw refuse(problem);
+  definedProfiles.add(profile);
+  return profile;
+}

@@ -1,0 +1,34 @@
+import { InputError } from "../errors/input_error.ts";
+import { didYouMean } from "../suggest.ts";
+import * as cpython from "./cpython.ts";
+import { pep697Draft, pep793Draft, pep820Draft } from "./drafts.ts";
+import type { Profile } from "./profile.ts";
+
+export const DEFAULT_PROFILE: Profile = cpython.cpython315;
+
+/** The profiles that come with slotlab: the released versions, oldest first, then the drafts. */
+export const profiles: readonly Profile[] = Object.freeze([
+  cpython.cpython312,
+  cpython.cpython313,
+  cpython.cpython313t,
+  cpython.cpython314,
+  cpython.cpython314t,
+  cpython.cpython315,
+  cpython.cpython315t,
+  pep697Draft,
+  pep793Draft,
+  pep820Draft,
+]);
+
+/** The profiles that `defineProfile` has checked. */
+export const definedProfiles = new WeakSet<Profile>(profiles);
+
+export function resolveProfile(profile: string | Profile = DEFAULT_PROFILE): Profile {
+  if (typeof profile !== "string") {
+    if (definedProfiles.has(profile)) return profile;
+    throw new InputError("a profile must be a name, or what defineProfile() returned");
+  }
+  const found = profiles.find(({ name }) => name === profile);
+  if (found) return found;
+  throw new InputError(`unknown profile "${profile}"${didYouMean(profile, profiles.map(({ name }) => name))}`);
+}
