@@ -1,0 +1,71 @@
+// The file system, and the packages that are only loaded when needed.
+import { readFileSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
+import { InputError } from "../runtime/errors/input_error.ts";
+import { LIMITS } from "../runtime/limits.ts";
+
+/** Loads a package, or one of Node's modules, at the moment that it is needed. */
+export const lazily: <Package>(name: string) => Package = createRequire(import.meta.url);
+
+const REASONS: Record<string, string> = {
+  ENOENT: "no such file",
+  ENOTDIR: "no such file",
+  EISDIR: "is a folder, not a file",
+  EACCES: "permission denied",
+};
+
+export function fileProblem(file: string, thrown: unknown): InputError {
+  const { code = "", message } = thrown as NodeJS.ErrnoException;
+  return new InputError(`${file}: ${REASONS[code] ?? message}`);
+}
+
+export function readBytes(file: string): Uint8Array {
+  try {
+    const status = statSync(file);
+    if (status.size <= LIMITS.file) return readFileSync(file);
+  } catch (thrown) {
+    throw fileProblem(file, thrown);
+  }
+  throw new InputError(`${file}: larger than the limit of ${LIMITS.file / 2 ** 20} MiB`);
+}
+
+/** By the byte-order mark, or by the NUL half of a first ASCII character. */
+export function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
+  if (first === 0xff && second === 0xfe || first && second === 0) return "utf-16le";
+  return first === 0xfe && second === 0xff || first === 0 && second ? "utf-16be" : "utf-8";
+}
+
+export function decodeText(file: string, bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const before = new TextDecoder(encoding).decode(bytes).split("\ufffd")[0].split("\n");
+    const location = { file, line: before.length, column: before.at(-1)!.length + 1 };
+    throw new InputError(`not valid ${encoding.toUpperCase()}; save the file as UTF-8`, location);
+  }
+}
+
+/** The one way in which extension, case and profile files are read. */
+export function readText(file: string): string {
+  return decodeText(file, readBytes(file));
+}
+
+export function kindOf(path: string): "file" | "folder" | null {
+  try {
+    const status = statSync(path, { throwIfNoEntry: false });
+    return status ? status.isDirectory() ? "folder" : "file" : null;
+  } catch (thrown) {
+    // A name that is too long is simply not there, but a missing permission should be told.
+    if ((thrown as Error).name === "NotCapable") throw fileProblem(path, thrown);
+    return null;
+  }
+}
+
+/** Asks without prompting, so that optional work, such as caching, can be left out. */
+export function isPermitted(
+  permission: { name: "env"; variable?: string } | { name: "read" | "write"; path: string },
+): boolean {
+  const { Deno } = globalThis as { Deno?: { permissions: { querySync(query: object): { state: string } } } };
+  return !Deno || Deno.permissions.querySync(permission).state === "granted";
+}

@@ -1,0 +1,75 @@
+// Finds what a module's name stands for: a library, or a package's folders.
+import { join, resolve } from "node:path";
+import type * as capi from "../runtime/capi/mod.ts";
+import { kindOf } from "./files.ts";
+
+/**
+ * A library: the path of its file, an object of its exports, or a function that builds them.
+ * The function is called once for each runtime, with `slotlab/capi` as that runtime's build sees it.
+ */
+export type Library =
+  | string
+  | Readonly<Record<string, unknown>>
+  | ((api: typeof capi) => Readonly<Record<string, unknown>>);
+
+export interface Found {
+  /** Null for a package that is only folders. */
+  readonly library: Library | null;
+  /** What `__file__` shows. */
+  readonly origin: string | null;
+  /** Where a package's modules are; null for a plain module. */
+  readonly folders: readonly string[] | null;
+}
+
+const SUFFIXES = [".ts", ".js", ".mts", ".mjs"];
+
+function fileFor(stem: string): string | undefined {
+  return SUFFIXES.map((suffix) => stem + suffix).find((file) => kindOf(file) === "file");
+}
+
+export class Finder {
+  readonly path: readonly string[];
+  readonly #libraries: Map<string, Library>;
+  readonly #packages = new Set<string>();
+  readonly #found = new Map<string, Found>();
+
+  constructor(path: readonly string[], libraries: Readonly<Record<string, Library>>) {
+    this.path = path.map((folder) => resolve(folder));
+    this.#libraries = new Map(Object.entries(libraries));
+    for (const name of this.#libraries.keys()) {
+      for (const { index } of name.matchAll(/\./g)) this.#packages.add(name.slice(0, index));
+    }
+  }
+
+  /** `folders` is the parent package's `__path__`, or null at the top level. */
+  find(name: string, folders: readonly string[] | null): Found | null {
+    const found = this.#found.get(name) ?? this.#given(name) ?? this.#search(name, folders ?? this.path) ??
+      (this.#packages.has(name) ? { library: null, origin: null, folders: [] } : null);
+    if (found) this.#found.set(name, found);
+    return found;
+  }
+
+  #given(name: string): Found | null {
+    const library = this.#libraries.get(name);
+    if (library === undefined) return null;
+    if (typeof library !== "string") return { library, origin: `<library ${name}>`, folders: null };
+    const file = resolve(library);
+    return { library: file, origin: file, folders: /[\\/]__init__\.\w+$/.test(file) ? [resolve(file, "..")] : null };
+  }
+
+  #search(name: string, folders: readonly string[]): Found | null {
+    const last = name.slice(name.lastIndexOf(".") + 1);
+    // Dots never get here, so without separators a name cannot leave its folder.
+    if (!last || /[\\/:\0]/.test(last)) return null;
+    const portions: string[] = [];
+    for (const folder of folders) {
+      const stem = join(folder, last);
+      const isFolder = kindOf(stem) === "folder";
+      const initializer = isFolder ? fileFor(join(stem, "__init__")) : undefined;
+      const file = initializer ?? fileFor(stem);
+      if (file) return { library: file, origin: file, folders: initializer ? [stem] : null };
+      if (isFolder) portions.push(stem);
+    }
+    return portions.length ? { library: null, origin: null, folders: portions } : null;
+  }
+}

@@ -1,0 +1,233 @@
+import type { PyObject } from "../../runtime/capi/structs.ts";
+import { InputError } from "../../runtime/errors/input_error.ts";
+import { typeError } from "../../runtime/errors/raise.ts";
+import { use } from "../../runtime/memory/references.ts";
+import type { Obj } from "../../runtime/objects/object.ts";
+import { TypeObj } from "../../runtime/objects/type.ts";
+import * as values from "../../runtime/objects/values.ts";
+import { getAttribute, getOptionalAttribute, setAttribute } from "../../runtime/protocols/attributes.ts";
+import { call } from "../../runtime/protocols/call.ts";
+import { isTrue } from "../../runtime/protocols/compare.ts";
+import { asDouble, asIndex } from "../../runtime/protocols/convert.ts";
+import { itemsOf } from "../../runtime/protocols/iteration.ts";
+import { repr, strObject } from "../../runtime/protocols/text.ts";
+import type { InterpreterState, Pin } from "../../runtime/state/interpreter.ts";
+import { thread } from "../../runtime/state/thread.ts";
+import { type Region, regionsOf } from "../../runtime/types/regions.ts";
+import { fromHost } from "./boundary.ts";
+import { toJavaScript, toPython } from "./values.ts";
+
+/**
+ * What a host can pass to Python. A whole `number` or a `bigint` is an `int`, another `number` a `float`, null is
+ * `None`, an array a `list`, bytes are `bytes`, and a plain object a `dict`.
+ */
+export type Argument = Handle | null | boolean | number | bigint | string | Uint8Array | readonly Argument[] | {
+  readonly [key: string]: Argument;
+};
+
+/** What `Handle.toJS` gives: a `tuple` or `list` is an array, a `dict` a `Map`, and any other object a `Handle`. */
+export type Converted =
+  | Handle
+  | null
+  | boolean
+  | number
+  | bigint
+  | string
+  | Uint8Array
+  | Converted[]
+  | Map<Converted, Converted>;
+
+/**
+ * A Python object that the host holds. Like a Python variable it keeps the object alive, until it is released.
+ *
+ * ```ts
+ * import { Runtime } from "slotlab";
+ *
+ * using runtime = new Runtime({ path: ["extensions"] });
+ * const counter = runtime.main.import("counter");
+ * if (counter.method("increment").toNumber() !== counter.get("version").toNumber()) throw new Error("not 1");
+ * ```
+ */
+export interface Handle extends Disposable {
+  /** The name of the object's type. */
+  readonly typeName: string;
+  /** The object as the C API takes it, for `Interpreter.run`. Borrowed reference. */
+  readonly pointer: PyObject;
+  /** `getattr`. */
+  get(name: string): Handle;
+  /** `hasattr`. */
+  has(name: string): boolean;
+  /** `setattr`. */
+  set(name: string, value: Argument): void;
+  /** `delattr`. */
+  delete(name: string): void;
+  /** Calls the object. */
+  call(...args: Argument[]): Handle;
+  /** Calls the object, with keyword arguments too. */
+  callWith(args: readonly Argument[], keywords: Readonly<Record<string, Argument>>): Handle;
+  /** Calls one of the object's methods, or a module's functions. */
+  method(name: string, ...args: Argument[]): Handle;
+  /** `sorted(vars(object))`. */
+  keys(): string[];
+  /** `list(object)`. */
+  items(): Handle[];
+  /** `is`. */
+  is(other: Handle): boolean;
+  /** For a type, the parts of an instance; null for any other object. */
+  layout(): Region[] | null;
+  /** `repr(object)`. */
+  repr(): string;
+  /** `str(object)`. */
+  toString(): string;
+  /** An `int` or a `float` as a number. */
+  toNumber(): number;
+  /** An `int` of any size. */
+  toBigInt(): bigint;
+  /** `bool(object)`. */
+  toBoolean(): boolean;
+  /** The value, converted all the way down. */
+  toJS(): Converted;
+  /** Lets the object die at the next collection. `using` does the same. */
+  release(): void;
+}
+
+/** Exact ints, floats and strings hold nothing and do nothing when they die, so they need no pin. */
+function isPlainValue(object: Obj): boolean {
+  return !object.type.ownLayout &&
+    (object instanceof values.IntObj || object instanceof values.FloatObj || object instanceof values.StrObj);
+}
+
+export class ObjectHandle implements Handle, Pin {
+  index = -1;
+  #released = false;
+
+  constructor(readonly interpreter: InterpreterState, readonly object: Obj) {
+    if (object.home && !isPlainValue(object)) interpreter.pin(this);
+  }
+
+  /** The object, checked for use in the current interpreter. */
+  unwrap(): Obj {
+    if (this.#released) throw new InputError("the handle has been released");
+    if (this.index < 0 && this.object.home && thread.home?.interpreter === this.interpreter) {
+      this.object.home = thread.home;
+    }
+    return this.index < 0 && this.object.home !== thread.home ? copyOf(this.object) : use(this.object);
+  }
+
+  #with<T>(action: (object: Obj) => T): T {
+    return fromHost(this.interpreter, () => action(this.unwrap()));
+  }
+
+  #derive(action: (object: Obj) => Obj): Handle {
+    return new ObjectHandle(this.interpreter, this.#with(action));
+  }
+
+  get typeName(): string {
+    return this.object.type.name;
+  }
+
+  get pointer(): PyObject {
+    return this.#with((object) => object);
+  }
+
+  get(name: string): Handle {
+    return this.#derive((object) => getAttribute(object, name));
+  }
+
+  has(name: string): boolean {
+    return this.#with((object) => getOptionalAttribute(object, name) !== null);
+  }
+
+  set(name: string, value: Argument): void {
+    this.#with((object) => setAttribute(object, name, toPython(value)));
+  }
+
+  delete(name: string): void {
+    this.#with((object) => setAttribute(object, name, null));
+  }
+
+  call(...args: Argument[]): Handle {
+    const { interpreter } = this;
+    return new ObjectHandle(
+      interpreter,
+      fromHost(interpreter, () => call(this.unwrap(), args.length ? args.map(toPython) : args as [])),
+    );
+  }
+
+  callWith(args: readonly Argument[], keywords: Readonly<Record<string, Argument>>): Handle {
+    return this.#derive((object) => {
+      const named = Object.entries(keywords).map(([name, value]) => [name, toPython(value)] as const);
+      return call(object, args.map(toPython), named.length ? new Map(named) : null);
+    });
+  }
+
+  method(name: string, ...args: Argument[]): Handle {
+    return this.#derive((object) => call(getAttribute(object, name), args.map(toPython)));
+  }
+
+  keys(): string[] {
+    return this.#with((object) => {
+      const dict = getOptionalAttribute(object, "__dict__");
+      if (!dict) throw typeError("vars() argument must have __dict__ attribute");
+      return itemsOf(dict).map((key) => strObject(key).value).sort();
+    });
+  }
+
+  items(): Handle[] {
+    return this.#with((object) => itemsOf(object).map((item) => new ObjectHandle(this.interpreter, item)));
+  }
+
+  is(other: Handle): boolean {
+    return other instanceof ObjectHandle && this.object === other.object;
+  }
+
+  layout(): Region[] | null {
+    return this.#with((object) => object instanceof TypeObj ? regionsOf(object) : null);
+  }
+
+  repr(): string {
+    return this.#with(repr);
+  }
+
+  toString(): string {
+    return this.#with((object) => strObject(object).value);
+  }
+
+  toNumber(): number {
+    return this.#with(asDouble);
+  }
+
+  toBigInt(): bigint {
+    return this.#with((object) => BigInt(asIndex(object).value));
+  }
+
+  toBoolean(): boolean {
+    return this.#with(isTrue);
+  }
+
+  toJS(): Converted {
+    return this.#with(toJavaScript);
+  }
+
+  release(): void {
+    this.#released = true;
+    this.interpreter.unpin(this);
+  }
+
+  [Symbol.dispose](): void {
+    this.release();
+  }
+
+  /** What `console.log` shows, in place of the runtime's insides. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return this.#released || this.interpreter.ended ? `Handle(${this.typeName}, gone)` : `Handle(${this.repr()})`;
+  }
+}
+
+/** A plain value can go to any interpreter, as a new object there. */
+function copyOf(object: Obj): Obj {
+  if (!object.home) return object;
+  return object instanceof values.FloatObj
+    ? new values.FloatObj(object.value)
+    : toPython((object as values.IntObj | values.StrObj).value);
+}

@@ -1,0 +1,121 @@
+import { readyBuiltins } from "../../runtime/builtins/mod.ts";
+import type { Leak } from "../../runtime/errors/hint.ts";
+import { InputError } from "../../runtime/errors/input_error.ts";
+import type { TraceEvent } from "../../runtime/errors/trace_event.ts";
+import { collect, endProcess } from "../../runtime/memory/collect.ts";
+import { targetOf } from "../../runtime/profiles/build_target.ts";
+import type { Profile } from "../../runtime/profiles/profile.ts";
+import { resolveProfile } from "../../runtime/profiles/registry.ts";
+import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/state/interpreter.ts";
+import { Process } from "../../runtime/state/process.ts";
+import { thread } from "../../runtime/state/thread.ts";
+import { didYouMean } from "../../runtime/suggest.ts";
+import { Finder, type Library } from "../finder.ts";
+import { Importer } from "../importer.ts";
+import { Libraries } from "../libraries.ts";
+import { fromHost } from "./boundary.ts";
+import { checkNotInExtension, HostInterpreter, type Interpreter } from "./interpreter.ts";
+import { type PythonError, toPythonError } from "./python_error.ts";
+
+/** How to start a runtime. */
+export interface RuntimeOptions {
+  /** A profile or its name. The default is `cpython-3.15`. */
+  readonly profile?: string | Profile;
+  /** The folders in which to look for extensions, like `sys.path`. */
+  readonly path?: readonly string[];
+  /** Libraries by module name, found before those on the path. The parents of a dotted name are empty packages. */
+  readonly libraries?: Readonly<Record<string, Library>>;
+  /** Builds every library for one ABI, such as `abi3-3.12`, `abi3t-3.15` or `cp315`, and not for the profile. */
+  readonly abi?: string;
+  /** `PYTHON_GIL`: on a free-threaded profile, forces the GIL on or off. */
+  readonly gil?: boolean | 0 | 1;
+  /** Is told each step of the import machinery. */
+  readonly trace?: (event: TraceEvent) => void;
+}
+
+const OPTIONS = ["profile", "path", "libraries", "abi", "gil", "trace"];
+
+export function startProcess(options: RuntimeOptions): { process: Process; importer: Importer } {
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (unknown) throw new InputError(`unknown option "${unknown}"${didYouMean(unknown, OPTIONS)}`);
+  const { path = [], libraries = {}, abi, gil, trace = null } = options;
+  const profile = resolveProfile(options.profile);
+  if (!Array.isArray(path)) throw new InputError("path must be an array of folders");
+  if (![undefined, true, false, 0, 1].includes(gil)) throw new InputError("gil must be true, false, 0 or 1");
+  if (gil !== undefined && !gil && !profile.freeThreaded) {
+    throw new InputError(`${profile.name} cannot run without the GIL`);
+  }
+  if (!thread.home) readyBuiltins();
+  const importer = new Importer(new Finder(path, libraries), new Libraries(profile, targetOf(profile, abi)));
+  const process = new Process(profile, importer, gil === undefined ? null : Boolean(gil));
+  process.trace = trace;
+  return { process, importer };
+}
+
+/**
+ * A Python process. Runtimes share nothing: each evaluates a library anew, with its own statics.
+ *
+ * ```ts
+ * import { Runtime } from "slotlab";
+ *
+ * using runtime = new Runtime({ profile: "cpython-3.15t", path: ["extensions"] });
+ * const counter = runtime.main.import("counter");
+ * console.log(counter.method("increment").toNumber());
+ * ```
+ */
+export class Runtime implements Disposable {
+  /** The interpreter that it emulates. */
+  readonly profile: Profile;
+  /** The main interpreter. */
+  readonly main: Interpreter;
+  readonly #process: Process;
+  readonly #importer: Importer;
+
+  /** Throws an `InputError` for a wrong option. */
+  constructor(options: RuntimeOptions = {}) {
+    const { process, importer } = startProcess(options);
+    this.#process = process;
+    this.#importer = importer;
+    this.profile = process.profile;
+    this.main = new HostInterpreter(process.main, importer);
+  }
+
+  /** The references that extension code still owned at `close()`. Empty until then. */
+  get leaks(): readonly Leak[] {
+    return this.#process.leaks;
+  }
+
+  /** The exceptions that CPython could only print, such as those of finalizers. */
+  get unraisable(): readonly PythonError[] {
+    return this.#process.unraisable.map(({ exception, text }) => toPythonError(exception, text, 0));
+  }
+
+  /** Starts a subinterpreter. */
+  newInterpreter(kind: Exclude<InterpreterKind, "main"> = "isolated"): Interpreter {
+    const kinds = INTERPRETER_KINDS.slice(1);
+    if (!kinds.includes(kind)) {
+      throw new InputError(
+        `unknown kind of subinterpreter "${kind}"${didYouMean(String(kind), kinds)}; use ${kinds.join(", ")}`,
+      );
+    }
+    return fromHost(this.#process.main, () => new HostInterpreter(this.#process.newInterpreter(kind), this.#importer));
+  }
+
+  /** Frees every object that nothing reaches: finalizers, `tp_dealloc` and the modules' free functions run here. */
+  collect(): void {
+    checkNotInExtension("collect");
+    fromHost(this.#process.main, () => collect(this.#process));
+  }
+
+  /** Ends every interpreter, and fills in `leaks`. `using` does the same. */
+  close(): void {
+    if (this.#process.main.ended) return;
+    checkNotInExtension("close a runtime");
+    fromHost(this.#process.main, () => endProcess(this.#process));
+  }
+
+  /** Calls `close()`. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}

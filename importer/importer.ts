@@ -1,0 +1,158 @@
+// What `importlib` does: `sys.modules`, parent packages, specs, and the two phases of loading.
+import { standardModule } from "../runtime/builtins/mod.ts";
+import { newSpec } from "../runtime/builtins/module.ts";
+import type { SourceLocation } from "../runtime/errors/location.ts";
+import { error, nested, type Raised, typeError } from "../runtime/errors/raise.ts";
+import { refusal } from "../runtime/errors/report.ts";
+import { traced, tracer } from "../runtime/errors/trace.ts";
+import { LIMITS } from "../runtime/limits.ts";
+import { newModule } from "../runtime/modules/create.ts";
+import { executeModule } from "../runtime/modules/execute.ts";
+import { ModuleObj } from "../runtime/objects/module.ts";
+import type { Obj } from "../runtime/objects/object.ts";
+import { ListObj, None, str, StrObj } from "../runtime/objects/values.ts";
+import { getAttribute, getOptionalAttribute, setAttribute, trySetAttribute } from "../runtime/protocols/attributes.ts";
+import { itemsOf } from "../runtime/protocols/iteration.ts";
+import { quote, strObject } from "../runtime/protocols/text.ts";
+import type { Loader } from "../runtime/state/process.ts";
+import { currentInterpreter, currentProfile } from "../runtime/state/thread.ts";
+import type { Finder, Found } from "./finder.ts";
+import { describeExtension, findHook, runExportHook } from "./hooks.ts";
+import { InitHooks } from "./init_hook.ts";
+import type { Libraries } from "./libraries.ts";
+
+function parentOf(name: string): string {
+  return name.slice(0, Math.max(name.lastIndexOf("."), 0));
+}
+
+function named(raised: Raised, name: string): Raised {
+  raised.exception.fields = new Map([["name", str(name)]]);
+  return raised;
+}
+
+function specFor(name: string, { origin, folders }: Found): Obj {
+  return newSpec(name, origin, folders ? new ListObj(folders.map(str)) : None);
+}
+
+/** Gives a module the attributes that its spec implies. Unless `replace`, those that it has already stay. */
+function setImportAttributes(module: Obj, name: string, spec: Obj, { origin, folders }: Found, replace: boolean): void {
+  const offer = (key: string, value: Obj): void => {
+    const present = module instanceof ModuleObj ? module.dict.entries.get(key) : getOptionalAttribute(module, key);
+    if (replace || (present ?? None) === None) trySetAttribute(module, key, value);
+  };
+  offer("__name__", str(name));
+  offer("__loader__", getAttribute(spec, "loader"));
+  offer("__package__", str(folders ? name : parentOf(name)));
+  trySetAttribute(module, "__spec__", spec);
+  if (folders) offer("__path__", getAttribute(spec, "submodule_search_locations"));
+  offer("__file__", origin === null ? None : str(origin));
+}
+
+function execute(module: Obj): void {
+  if (!(module instanceof ModuleObj) || module.state) return;
+  // Before modules could be made from slots alone, one without a def had nothing to execute.
+  if (module.def || "Py_mod_state_size" in currentProfile().slots) executeModule(module);
+}
+
+export class Importer implements Loader {
+  readonly initHooks = new InitHooks();
+
+  constructor(readonly finder: Finder, readonly libraries: Libraries) {}
+
+  locate(stack: string): SourceLocation | null {
+    return this.libraries.locate(stack);
+  }
+
+  importModule(name: string): Obj {
+    if (!name) throw error("ValueError", "Empty module name");
+    if (name.startsWith(".")) {
+      throw typeError(`the 'package' argument is required to perform a relative import for ${quote(name)}`);
+    }
+    const present = currentInterpreter().modules.entries.get(name);
+    if (present === None) throw error("ModuleNotFoundError", `import of ${name} halted; None in sys.modules`);
+    return present ?? nested(() => this.#importAfterParent(name), LIMITS.importDepth);
+  }
+
+  reloadModule(module: Obj): Obj {
+    const { entries } = currentInterpreter().modules;
+    const given = getOptionalAttribute(getOptionalAttribute(module, "__spec__") ?? None, "name") ??
+      getOptionalAttribute(module, "__name__");
+    if (!given) throw typeError("reload() argument must be a module");
+    const name = strObject(given).value;
+    if (entries.get(name) !== module) throw named(error("ImportError", `module ${name} not in sys.modules`), name);
+    const parent = parentOf(name) ? entries.get(parentOf(name)) : null;
+    if (parent === undefined) throw error("ImportError", `parent ${quote(parentOf(name))} not in sys.modules`);
+    const found = this.#find(name, parent);
+    if (!found) throw error("ModuleNotFoundError", `spec not found for the module ${quote(name)}`);
+    const spec = specFor(name, found);
+    setAttribute(module, "__spec__", spec);
+    setImportAttributes(module, name, spec, found, true);
+    execute(module);
+    return entries.get(name) ?? module;
+  }
+
+  #importAfterParent(name: string): Obj {
+    const parent = parentOf(name) ? this.importModule(parentOf(name)) : null;
+    // Importing the parent may have imported the module too.
+    const present = parent && currentInterpreter().modules.entries.get(name);
+    if (present) return present;
+    const module = traced("import", name, () => this.#load(name, parent));
+    if (parent) trySetAttribute(parent, name.slice(name.lastIndexOf(".") + 1), module);
+    return module;
+  }
+
+  #find(name: string, parent: Obj | null): Found | null {
+    const path = parent && getOptionalAttribute(parent, "__path__");
+    if (parent && !path) {
+      throw named(
+        refusal("module-not-found/not-a-package", { module: quote(name), parent: quote(parentOf(name)) }),
+        name,
+      );
+    }
+    const found = this.finder.find(
+      name,
+      path && itemsOf(path).flatMap((each) => each instanceof StrObj ? [each.value] : []),
+    );
+    const { profile, target } = this.libraries;
+    if (!found?.library || !target.tag || profile.abis.includes(target.tag)) return found;
+    const fix = `The library is built for ${target.name}, and this interpreter only finds files tagged ${
+      profile.abis.join(", ")
+    }.`;
+    throw named(refusal("module-not-found", { module: quote(name), fix }), name);
+  }
+
+  #load(name: string, parent: Obj | null): Obj {
+    const { entries } = currentInterpreter().modules;
+    const found = this.#find(name, parent);
+    if (!found) {
+      const standard = standardModule(name);
+      if (!standard) throw named(refusal("module-not-found", { module: quote(name) }), name);
+      entries.set(name, standard);
+      return standard;
+    }
+    tracer()?.({ event: "found", name, file: found.origin ?? found.folders![0] ?? "a package" });
+    const spec = specFor(name, found);
+    const module = this.#create(name, spec, found);
+    setImportAttributes(module, name, spec, found, false);
+    entries.set(name, module);
+    try {
+      execute(module);
+    } catch (thrown) {
+      entries.delete(name);
+      throw thrown;
+    }
+    // An exec slot may have put something else in the module's place.
+    const result = entries.get(name);
+    if (!result) throw error("KeyError", name);
+    return result;
+  }
+
+  #create(name: string, spec: Obj, { library, origin }: Found): Obj {
+    if (!library) return newModule(str(name));
+    const extension = describeExtension(name, origin!, spec);
+    const again = this.initHooks.reimport(extension);
+    if (again) return again;
+    const [kind, hook] = findHook(extension, this.libraries.open(library).exports);
+    return kind === "PyModExport" ? runExportHook(extension, hook) : this.initHooks.run(extension, hook);
+  }
+}

@@ -1,0 +1,50 @@
+// `dlopen`: each library is evaluated once in a runtime, and all its interpreters share the result.
+import type * as capi from "../runtime/capi/mod.ts";
+import { ExtensionCrash } from "../runtime/errors/crash.ts";
+import { InputError } from "../runtime/errors/input_error.ts";
+import type { SourceLocation } from "../runtime/errors/location.ts";
+import { enter } from "../runtime/gate.ts";
+import type { BuildTarget } from "../runtime/profiles/build_target.ts";
+import type { Profile } from "../runtime/profiles/profile.ts";
+import type { Library } from "./finder.ts";
+import { link } from "./link/cache.ts";
+import { evaluate, type Evaluated, locateIn } from "./link/evaluate.ts";
+import { resolveSymbols, symbolTable } from "./link/symbols.ts";
+import { CAPI_SPECIFIER, type Unit } from "./link/unit.ts";
+
+export class Libraries {
+  readonly opened = new Map<Library, Evaluated>();
+  readonly #units: Unit[] = [];
+
+  constructor(readonly profile: Profile, readonly target: BuildTarget) {}
+
+  open(library: Library): Evaluated {
+    let opened = this.opened.get(library);
+    if (!opened) this.opened.set(library, opened = this.#load(library));
+    return opened;
+  }
+
+  locate(stack: string): SourceLocation | null {
+    return locateIn(this.#units, stack);
+  }
+
+  #load(library: Library): Evaluated {
+    if (typeof library === "object") return { exports: library, statics: [] };
+    if (typeof library === "function") {
+      const exports = enter(library, symbolTable(this.profile, this.target) as typeof capi);
+      return { exports: (exports ?? {}) as Evaluated["exports"], statics: [] };
+    }
+    const unit = link(library);
+    const table = resolveSymbols(unit, this.profile, this.target);
+    this.#units.push(unit);
+    try {
+      return enter(() => evaluate(unit, { [CAPI_SPECIFIER]: table })) as Evaluated;
+    } catch (thrown) {
+      // What a macro refuses at the top level is the build's error, not the program's.
+      const cause = thrown instanceof ExtensionCrash && thrown.cause;
+      throw cause instanceof InputError
+        ? new InputError(cause.reason, (thrown as ExtensionCrash).hint.location)
+        : thrown;
+    }
+  }
+}

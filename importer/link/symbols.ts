@@ -1,0 +1,105 @@
+// What `slotlab/capi` is for one build, and the check of a unit's undefined symbols against it.
+import * as capi from "../../runtime/capi/mod.ts";
+import { InputError } from "../../runtime/errors/input_error.ts";
+import { crash } from "../../runtime/errors/crash.ts";
+import { refusal } from "../../runtime/errors/report.ts";
+import {
+  abiInfoFor,
+  type BuildTarget,
+  isCPythonName,
+  isInProfile,
+  outsideStableAbi,
+} from "../../runtime/profiles/build_target.ts";
+import { DRAFT_NAMES } from "../../runtime/profiles/drafts.ts";
+import type { Profile } from "../../runtime/profiles/profile.ts";
+import { didYouMean } from "../../runtime/suggest.ts";
+import type { Unit, Use } from "./unit.ts";
+
+export type SymbolTable = Readonly<Record<string, unknown>>;
+
+const tables = new WeakMap<Profile, Map<string | null, SymbolTable>>();
+
+function opaqueStruct(fields: Record<string, capi.FieldType>): unknown {
+  if (!Object.values(fields).some((type) => type === "PyObject" || type === "PyVarObject")) return capi.struct(fields);
+  throw new InputError("a struct cannot start with PyObject in abi3t, where it is opaque; use Py_tp_extra_basicsize");
+}
+
+/** Constants that the headers lack keep 3.15's numbers, as if from a compatibility header. Functions do not. */
+function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
+  const { headers, version, limitedApi, tag } = target;
+  const isFreeThreaded = headers.freeThreaded;
+  const defined = (name: string): boolean =>
+    name === "Py_LIMITED_API"
+      ? limitedApi !== 0
+      : (name in all || isCPythonName(name)) && isInProfile(name, headers) && !outsideStableAbi(name, target);
+  const all: Record<string, unknown> = {
+    ...capi,
+    ...headers.flags,
+    ...Object.fromEntries(Object.entries(headers.slots).map(([name, { id }]) => [name, id])),
+    ...Object.fromEntries(Object.entries(profile.symbols).filter(([, code]) => typeof code === "function")),
+    PY_VERSION_HEX: version,
+    PY_MAJOR_VERSION: version >>> 24,
+    PY_MINOR_VERSION: version >> 16 & 0xff,
+    Py_Version: profile.version,
+    Py_GIL_DISABLED: Number(isFreeThreaded),
+    Py_LIMITED_API: limitedApi,
+    PyABIInfo_VAR: () => abiInfoFor(target),
+    defined,
+    ...(tag === "abi3t" && { struct: opaqueStruct }),
+  };
+  return Object.fromEntries(Object.entries(all).filter(([name]) => profile.symbols[name] !== false));
+}
+
+export function symbolTable(profile: Profile, target: BuildTarget): SymbolTable {
+  if (!tables.has(profile)) tables.set(profile, new Map());
+  const byTarget = tables.get(profile)!;
+  if (!byTarget.has(target.name)) byTarget.set(target.name, buildTable(profile, target));
+  return byTarget.get(target.name)!;
+}
+
+/** The uses of the C API that a compiler would keep: not under a false `#if`, nor in code that nothing uses. */
+function compiledUses({ uses }: Unit, table: SymbolTable): Use[] {
+  const verdicts = new Map<string, boolean>();
+  const holds = (guard: string): boolean => {
+    if (!verdicts.has(guard)) verdicts.set(guard, Boolean(new Function("capi", `return ${guard}`)(table)));
+    return verdicts.get(guard)!;
+  };
+  const byDeclaration = new Map<string | null, Use[]>();
+  for (const use of uses.filter(({ guards }) => guards.every(holds))) {
+    if (!byDeclaration.get(use.within)?.push(use)) byDeclaration.set(use.within, [use]);
+  }
+  const reached = new Set<string | null>([null]);
+  for (const name of reached) for (const use of byDeclaration.get(name) ?? []) if (!use.isCapi) reached.add(use.name);
+  return [...reached].flatMap((name) => byDeclaration.get(name) ?? []).filter(({ isCapi }) => isCapi).sort((a, b) =>
+    a.site - b.site
+  );
+}
+
+/** What the compiler would refuse is an `InputError`; what the dynamic loader would refuse is an `ImportError`. */
+export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget): SymbolTable {
+  const table = symbolTable(profile, target);
+  const uses = compiledUses(unit, table);
+  for (const { name, site } of uses) {
+    const problem = outsideStableAbi(name, target) ?? (
+      name in table || profile.symbols[name] === false
+        ? null
+        : isCPythonName(name)
+        ? `CPython has ${name}, but slotlab does not provide it`
+        : `slotlab/capi has no ${name}${didYouMean(name, Object.keys(table))}`
+    );
+    if (problem) throw new InputError(problem, unit.sites[site]);
+  }
+  const draft = uses.find(({ name }) => name in DRAFT_NAMES && !isInProfile(name, target.headers));
+  const missing = draft ?? uses.find(({ name }) => !(name in table));
+  if (missing) {
+    const details = { file: unit.file, symbol: missing.name };
+    const raised = refusal(draft ? "draft-api" : "undefined-symbol", details, { origin: unit.sites[missing.site] });
+    if (draft) raised.exception.hint = { ...raised.exception.hint!, draft: DRAFT_NAMES[draft.name] };
+    throw raised;
+  }
+  if (target.tag === "abi3" && profile.freeThreaded) {
+    const origin = { file: unit.file, line: 1, column: 1 };
+    throw crash("object-layout", `a library built for ${target.name} was loaded by a free-threaded build`, { origin });
+  }
+  return table;
+}

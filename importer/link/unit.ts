@@ -1,0 +1,28 @@
+import type { SourceLocation } from "../../runtime/errors/location.ts";
+
+/** A mention of a C API name, or of one of the unit's own top-level names. */
+export interface Use {
+  readonly name: string;
+  readonly isCapi: boolean;
+  /** The top-level declaration that it stands in; null for code that always counts. */
+  readonly within: string | null;
+  /** Expressions over `capi` that must all hold for it to be compiled, as with `#if`. */
+  readonly guards: readonly string[];
+  readonly site: number;
+}
+
+/** An extension and its own imports, linked. It is plain data, the same for every profile, and so can be cached. */
+export interface Unit {
+  readonly file: string;
+  readonly code: string;
+  readonly sourceMap: string;
+  /** The places that `code` refers to by number. */
+  readonly sites: readonly SourceLocation[];
+  readonly uses: readonly Use[];
+  /** What was inserted into esbuild's output, as line, column and length, to undo before using the source map. */
+  readonly insertions: readonly (readonly [number, number, number])[];
+  /** The digest of each source file. */
+  readonly inputs: Readonly<Record<string, string>>;
+}
+
+export const CAPI_SPECIFIER = "slotlab/capi";
