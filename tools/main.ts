@@ -1,0 +1,44 @@
+import { ExtensionCrash, InputError, PythonError } from "../mod.ts";
+import { didYouMean } from "../runtime/suggest.ts";
+import { VERSION } from "../runtime/version.ts";
+import { type Command, helpFor, parseArguments } from "./command.ts";
+import { errorAsJson, showFailure } from "./render/failure.ts";
+import { line, printJson, shortPaths, warnLine } from "./terminal.ts";
+
+// Each is loaded only when it runs, to keep start-up short.
+const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
+  import: () => import("./commands/import.ts"),
+};
+
+async function showOverview(): Promise<void> {
+  line("Usage: slotlab COMMAND [OPTIONS]\n\nWhat will this extension module do on that interpreter, and why?\n");
+  for (const [name, load] of Object.entries(COMMANDS)) line(`  ${name.padEnd(10)}${(await load()).command.summary}`);
+  line("\nEvery command has --help and --json.");
+  line("Exit status: 0 fine; 1 the extension or a case failed; 2 the call or an input file is wrong.");
+}
+
+async function run([name, ...rest]: readonly string[]): Promise<number> {
+  if (name === "--version") return line(VERSION), 0;
+  if (!name || name === "--help" || name === "-h" || name === "help") return await showOverview(), name ? 0 : 2;
+  if (!Object.hasOwn(COMMANDS, name)) {
+    throw new InputError(`unknown command "${name}"${didYouMean(name, Object.keys(COMMANDS))}; see slotlab --help`);
+  }
+  const { command } = await COMMANDS[name]();
+  if (rest.includes("--help") || rest.includes("-h")) return line(helpFor(name, command)), 0;
+  return await command.run(parseArguments(name, command, rest)) ? 0 : 1;
+}
+
+/** Runs a command line, and gives the exit status. */
+export async function main(args: readonly string[]): Promise<number> {
+  try {
+    return await run(args);
+  } catch (thrown) {
+    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+    const isJson = args.includes("--json");
+    if (isJson) printJson({ ok: false, error: errorAsJson(error) });
+    if (error instanceof PythonError || error instanceof ExtensionCrash) return isJson || showFailure(error), 1;
+    const isInput = error instanceof InputError || error.name === "NotCapable";
+    warnLine(["red", isInput ? "error: " : "internal error, a bug in slotlab: "], shortPaths(error.message));
+    return 2;
+  }
+}

@@ -1,0 +1,56 @@
+// The options that several commands share.
+import { extname, resolve } from "node:path";
+import { kindOf, lazily } from "../importer/files.ts";
+import { link } from "../importer/link/cache.ts";
+import { evaluate, locateIn } from "../importer/link/evaluate.ts";
+import * as capi from "../capi.ts";
+import * as slotlab from "../mod.ts";
+import { timedOut } from "../runtime/errors/crash.ts";
+import { definedProfiles, resolveProfile } from "../runtime/profiles/registry.ts";
+import type { Arguments, Option } from "./command.ts";
+
+export const PROFILE: Option = {
+  value: "P",
+  help: "a profile's name, or a file that exports one (default: cpython-3.15)",
+};
+export const ABI: Option = { value: "A", help: "build one binary, for an ABI such as abi3-3.12, abi3t-3.15 or cp315" };
+export const TIMEOUT: Option = { value: "SECONDS", help: "stop an extension that runs for longer than this" };
+
+/** A profile's file is linked like an extension, so it may lie in any folder and be TypeScript under Node. */
+function profileFromFile(file: string): slotlab.Profile {
+  const unit = link(resolve(file));
+  let exported: unknown[];
+  try {
+    const { exports } = evaluate(unit, { "slotlab": slotlab, "slotlab/capi": capi });
+    exported = [exports.default, ...Object.values(exports)];
+  } catch (thrown) {
+    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+    const reason = error instanceof slotlab.InputError ? error.reason : `${error.name}: ${error.message}`;
+    throw new slotlab.InputError(reason, locateIn([unit], error.stack ?? "") ?? { file, line: 1, column: 1 });
+  }
+  const found = new Set((exported as slotlab.Profile[]).filter((each) => definedProfiles.has(each)));
+  if (found.size === 1 || found.has(exported[0] as slotlab.Profile)) return [...found][0];
+  throw new slotlab.InputError(`${file}: must export one profile, as in: export default defineProfile({ … })`);
+}
+
+export function loadProfile(nameOrFile: string | undefined): slotlab.Profile {
+  if (nameOrFile === undefined || slotlab.profiles.some(({ name }) => name === nameOrFile)) {
+    return resolveProfile(nameOrFile);
+  }
+  const isFile = /^\.[cm]?[jt]s$/.test(extname(nameOrFile)) || /[\\/]/.test(nameOrFile) ||
+    kindOf(nameOrFile) === "file";
+  return isFile ? profileFromFile(nameOrFile) : resolveProfile(nameOrFile);
+}
+
+/** Runs synchronous work under `--timeout`. Only the engine itself can stop a loop that never yields. */
+export function withTimeout<T>(args: Arguments, work: () => T): T {
+  const seconds = args.positiveNumber("timeout");
+  if (seconds === undefined) return work();
+  try {
+    return lazily<typeof import("node:vm")>("node:vm").runInNewContext("work()", { work }, {
+      timeout: Math.ceil(seconds * 1000),
+    });
+  } catch (thrown) {
+    throw (thrown as { code?: string })?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT" ? timedOut(seconds) : thrown;
+  }
+}

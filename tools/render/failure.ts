@@ -1,0 +1,55 @@
+// Exceptions, crashes and warnings, each with its hint under CPython's own line.
+import { ExtensionCrash, type Hint, type Leak, PythonError, type PythonWarning } from "../../mod.ts";
+import { line, place, WIDTH, wrap } from "../terminal.ts";
+
+export function showField(label: string, text: string, indent = "  "): void {
+  wrap(text, WIDTH - indent.length - 7).forEach((each, index) =>
+    line(indent, ["dim", (index ? "" : `${label}:`).padEnd(7)], each)
+  );
+}
+
+export function showHint(hint: Hint | null): void {
+  if (!hint) return;
+  if (hint.location) line("  ", ["dim", "at:    "], ["cyan", place(hint.location)]);
+  if (hint.path) showField("slot", hint.path);
+  showField("rule", hint.rule);
+  showField("why", hint.why);
+  showField("fix", hint.fix);
+  if (hint.draft) showField("draft", hint.draft);
+}
+
+export function showFailure(error: PythonError | ExtensionCrash): void {
+  const message = error instanceof ExtensionCrash ? error.reason : error.message;
+  line(["red", error.name], message && `: ${message}`);
+  for (let { cause } = error; cause instanceof PythonError; cause = cause.cause) {
+    showField("cause", `${cause.name}: ${cause.message}`);
+  }
+  showHint(error.hint);
+}
+
+export function showWarning({ category, message, hint }: PythonWarning): void {
+  line(["yellow", category], `: ${message}`);
+  showHint(hint);
+}
+
+export function showLeak({ type, count, location }: Leak): void {
+  const references = count === 1 ? `a reference to a '${type}' object` : `${count} references to '${type}' objects`;
+  line(
+    ["yellow", "leak"],
+    `: ${references}, taken`,
+    ...location ? [" at ", ["cyan", place(location)] as const] : [" by the extension"],
+  );
+}
+
+export function isFailure(thrown: unknown): thrown is PythonError | ExtensionCrash {
+  return thrown instanceof PythonError || thrown instanceof ExtensionCrash;
+}
+
+export function errorAsJson(error: Error): object {
+  return {
+    type: error.name,
+    message: error instanceof ExtensionCrash ? error.reason : error.message,
+    ...(error.cause instanceof PythonError && { cause: errorAsJson(error.cause) }),
+    ...(isFailure(error) && error.hint && { hint: error.hint }),
+  };
+}
