@@ -10,6 +10,7 @@ import "./str.ts";
 import "./bytes.ts";
 import "./sequences.ts";
 import "./dict.ts";
+import "./capsule.ts";
 
 export { readyBuiltins } from "./describe.ts";
 export { standardModule } from "./standard_modules.ts";

@@ -83,6 +83,39 @@ export class Address implements Pointer {
     const { buffer, byteOffset } = this.memory.view;
     return new Uint8Array(buffer, byteOffset + at, size);
   }
+
+  /** `memmove`. */
+  copyFrom(source: Address, size: number): void {
+    const [from, to] = [source.bytes(size), this.bytes(size)];
+    const carried = source.#pointersIn(size);
+    to.set(from);
+    this.#forgetPointers(size);
+    for (const [offset, value] of carried) {
+      (this.memory.pointers ??= new Map()).set(offset - source.offset + this.offset, value);
+    }
+  }
+
+  /** `memset`. */
+  fill(byte: number, size: number): void {
+    this.bytes(size).fill(byte);
+    this.#forgetPointers(size);
+  }
+
+  /** Looks at each byte or at each pointer, whichever are fewer, so that moving one element of many stays cheap. */
+  #pointersIn(size: number): [number, unknown][] {
+    const { offset: start, memory: { pointers } } = this;
+    if (!pointers) return [];
+    const offsets = size < pointers.size
+      ? Array.from({ length: size }, (_, index) => start + index)
+      : [...pointers.keys()];
+    return offsets.filter((at) => at >= start && at < start + size && pointers.has(at)).map((
+      at,
+    ) => [at, pointers.get(at)]);
+  }
+
+  #forgetPointers(size: number): void {
+    for (const [offset] of this.#pointersIn(size)) this.memory.pointers!.delete(offset);
+  }
 }
 
 /** A JavaScript byte array stands for a static C array. */

@@ -12,7 +12,16 @@ import { call } from "./call.ts";
 import { wrongResult } from "./convert.ts";
 
 /** `PyBUF_*`. */
-export const BufferFlag = { SIMPLE: 0, WRITABLE: 1, FORMAT: 4, ND: 8, STRIDES: 0x18, FULL_RO: 0x11c } as const;
+export const BufferFlag = {
+  SIMPLE: 0,
+  WRITABLE: 1,
+  FORMAT: 4,
+  ND: 8,
+  STRIDES: 0x18,
+  FULL_RO: 0x11c,
+  READ: 0x100,
+  WRITE: 0x200,
+} as const;
 
 export function emptyBuffer(): Py_buffer {
   return {

@@ -1,0 +1,82 @@
+// The buffer protocol.
+import { crash, describeValue } from "../errors/crash.ts";
+import { badInternalCall } from "../errors/raise.ts";
+import { newReference, status } from "../gate.ts";
+import { useAddress } from "../memory/memory.ts";
+import { use, useNumber, useOptional } from "../memory/references.ts";
+import { memoryViewType } from "../objects/builtin_types.ts";
+import { BufferFlag, emptyBuffer, fillBuffer, getBuffer, MemoryViewObj, releaseBuffer } from "../protocols/buffer.ts";
+import { call } from "../protocols/call.ts";
+import type { Pointer, Py_buffer, PyObject } from "./structs.ts";
+
+function useView(view: Py_buffer): Py_buffer {
+  if (typeof view === "object" && view && "obj" in view) return view;
+  throw crash("bad-argument", `expected a Py_buffer, got ${describeValue(view)}`);
+}
+
+function useFlags(flags: number): number {
+  const requested = useNumber(flags);
+  if (requested === BufferFlag.READ || requested === BufferFlag.WRITE) throw badInternalCall();
+  return requested;
+}
+
+/** C's `Py_buffer view = {0}`. */
+export function bufferView(): Py_buffer {
+  return emptyBuffer();
+}
+
+/** 1 if an object can export a buffer. */
+export function PyObject_CheckBuffer(object: PyObject): number {
+  return Number(use(object).type.slots.bf_getbuffer !== undefined);
+}
+
+/** Fills in a view, which owns a reference to the exporter until `PyBuffer_Release`. */
+export function PyObject_GetBuffer(exporter: PyObject, view: Py_buffer, flags: number): number {
+  return status(() => getBuffer(use(exporter), useView(view), useFlags(flags)));
+}
+
+/** Tells the exporter that a view is done with, and releases `view.obj`. */
+export function PyBuffer_Release(view: Py_buffer): void {
+  releaseBuffer(useView(view));
+}
+
+/** For a `bf_getbuffer`: describes `len` plain bytes, and takes a reference to `exporter` for the view. */
+export function PyBuffer_FillInfo(
+  view: Py_buffer,
+  exporter: PyObject | null,
+  buf: Pointer | Uint8Array | null,
+  len: number,
+  readonly: number,
+  flags: number,
+): number {
+  return status(() => {
+    if (buf !== null) useAddress(buf);
+    fillBuffer(useView(view), useOptional(exporter), buf, useNumber(len), useNumber(readonly) !== 0, useFlags(flags));
+  });
+}
+
+/** 1 for a memoryview. */
+export function PyMemoryView_Check(object: PyObject): number {
+  return Number(use(object) instanceof MemoryViewObj);
+}
+
+/** `memoryview(exporter)`. New reference. */
+export function PyMemoryView_FromObject(exporter: PyObject): PyObject | null {
+  return newReference(() => call(memoryViewType, [use(exporter)]));
+}
+
+/** A memoryview of bytes that must outlive it. `flags` is `PyBUF_READ` or `PyBUF_WRITE`. New reference. */
+export function PyMemoryView_FromMemory(memory: Pointer | Uint8Array, size: number, flags: number): PyObject | null {
+  return newReference(() => {
+    const view = emptyBuffer();
+    fillBuffer(
+      view,
+      null,
+      useAddress(memory),
+      useNumber(size),
+      useNumber(flags) !== BufferFlag.WRITE,
+      BufferFlag.FULL_RO,
+    );
+    return new MemoryViewObj(view);
+  });
+}

@@ -1,0 +1,98 @@
+// What the functions of tuples and lists share. It is no part of the C API.
+import { filled } from "../builtins/sequences.ts";
+import { itemAt } from "../builtins/slices.ts";
+import { crash, describeValue } from "../errors/crash.ts";
+import { badInternalCall, suppressing, typeError } from "../errors/raise.ts";
+import { predicate } from "../gate.ts";
+import { unraisable } from "../memory/destroy.ts";
+import { own, takeOver, use, useOptional } from "../memory/references.ts";
+import { listType, tupleType } from "../objects/builtin_types.ts";
+import { Obj } from "../objects/object.ts";
+import { ListObj, type SequenceObj } from "../objects/values.ts";
+import { checkItemCount, getIterator, itemsOf } from "../protocols/iteration.ts";
+import { store } from "./out.ts";
+import type { Box, PyObject } from "./structs.ts";
+
+/** For functions that check their argument's type, where macros only cast it. */
+export function checked<T extends Obj>(value: unknown, kind: abstract new (...args: never[]) => T): T {
+  const object = use(value);
+  if (object instanceof kind) return object;
+  throw badInternalCall();
+}
+
+/** The first `count` objects of a C array, which may be NULL if it is empty. */
+export function useObjects(array: unknown, count: number): Obj[] {
+  if (count === 0) return [];
+  if (!Array.isArray(array)) throw crash("bad-argument", `expected an array of objects, got ${describeValue(array)}`);
+  if (count < 0 || count > array.length) {
+    throw crash("out-of-bounds", `${count} objects were read from an array of ${array.length}`);
+  }
+  return Array.from({ length: count }, (_, index) => use(array[index]));
+}
+
+export function emptyItems(size: number): Obj[] {
+  if (size < 0) throw badInternalCall();
+  checkItemCount(size);
+  return new Array<Obj>(size);
+}
+
+function inBounds({ items, type }: SequenceObj, index: number): number {
+  if (index >= 0 && index < items.length) return index;
+  throw crash("out-of-bounds", `index ${index} is outside a ${type.tp_name} of ${items.length} items`);
+}
+
+export function uncheckedItem(sequence: SequenceObj, index: number): Obj {
+  return sequence.items[inBounds(sequence, index)] ?? filled(sequence)[index];
+}
+
+/** Items that a swap has written to their new place, and not yet overwritten in the old one. */
+const moving = new WeakSet<Obj>();
+
+/** As in C, the item that is overwritten is not released: its reference becomes the caller's. */
+export function setUncheckedItem(sequence: SequenceObj, index: number, item: Obj | null): void {
+  const old = sequence.items[inBounds(sequence, index)];
+  if (item?.home && !item.refs && old && sequence.items.includes(item)) moving.add(item);
+  else if (item) takeOver(item);
+  if (old && !moving.delete(old)) own(old);
+  sequence.items[index] = item!;
+}
+
+export function setCheckedItem({ items }: SequenceObj, index: number, item: Obj | null, noun: string): void {
+  itemAt(items, index, `${noun} assignment index`);
+  items[index] = item!;
+}
+
+/** `PySequence_Fast`. */
+export function asListOrTuple(source: Obj, problem: string): SequenceObj {
+  if (source.type === listType || source.type === tupleType) return source as SequenceObj;
+  const iterator = suppressing("TypeError", () => getIterator(source));
+  if (!iterator) throw typeError(problem);
+  return new ListObj(itemsOf(iterator));
+}
+
+export function stolen(item: unknown): Obj | null {
+  const object = useOptional(item);
+  return object && takeOver(object);
+}
+
+/** Bounds as `GetSlice` and `SetSlice` take them: clamped, and never counted from the end. */
+export function clamped(low: number, high: number): [number, number] {
+  return [Math.max(low, 0), Math.max(low, high, 0)];
+}
+
+/** Stores a new reference or null, and says whether there was one. */
+export function storeFound(result: Box<PyObject | null> | null, find: () => Obj | null | undefined): number {
+  if (result) store(result, null);
+  return predicate(() => {
+    const found = find();
+    if (found && result) store(result, own(found));
+    return Boolean(found);
+  });
+}
+
+/** For the old functions that report an exception as unraisable, and give `fallback`. */
+export function ignoringErrors<T>(fallback: T, action: () => T): T {
+  let result = fallback;
+  unraisable(() => void (result = action()));
+  return result;
+}

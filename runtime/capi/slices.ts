@@ -1,0 +1,71 @@
+// Slices.
+import { isSlice, newSlice, resolveSlice } from "../builtins/slices.ts";
+import { crash, describeValue } from "../errors/crash.ts";
+import { error, typeError } from "../errors/raise.ts";
+import { newReference, status } from "../gate.ts";
+import { use, useNumber, useOptional } from "../memory/references.ts";
+import type { Obj } from "../objects/object.ts";
+import { int, None } from "../objects/values.ts";
+import { asSize } from "../protocols/convert.ts";
+import { currentProfile } from "../state/thread.ts";
+import { store } from "./out.ts";
+import type { Box, PyObject } from "./structs.ts";
+
+function sizeLimit(): number {
+  return 2 ** (currentProfile().sizes.pointer * 8 - 1);
+}
+
+function boundOf(value: Obj, absent: number): number {
+  if (value === None) return absent;
+  if (value.type.slots.nb_index) return asSize(value, null);
+  throw typeError("slice indices must be integers or None or have an __index__ method");
+}
+
+/** 1 for a slice. */
+export function PySlice_Check(object: PyObject): number {
+  return Number(isSlice(use(object)));
+}
+
+/** Makes a slice; null stands for `None`. New reference. */
+export function PySlice_New(start: PyObject | null, stop: PyObject | null, step: PyObject | null): PyObject | null {
+  return newReference(() => newSlice(useOptional(start) ?? None, useOptional(stop) ?? None, useOptional(step) ?? None));
+}
+
+/** Stores a slice's bounds as C integers, which `PySlice_AdjustIndices` then fits to a length. */
+export function PySlice_Unpack(slice: PyObject, start: Box<number>, stop: Box<number>, step: Box<number>): number {
+  return status(() => {
+    const source = use(slice);
+    if (!isSlice(source)) throw crash("bad-argument", `expected a slice, got ${describeValue(source)}`);
+    const stride = boundOf(source.fields.step, 1);
+    if (!stride) throw error("ValueError", "slice step cannot be zero");
+    const limit = sizeLimit();
+    store(step, Math.max(stride, 1 - limit));
+    store(start, boundOf(source.fields.start, stride < 0 ? limit - 1 : 0));
+    store(stop, boundOf(source.fields.stop, stride < 0 ? -limit : limit - 1));
+  });
+}
+
+/** Fits `start` and `stop` to a sequence's length, and gives the number of items selected. */
+export function PySlice_AdjustIndices(length: number, start: Box<number>, stop: Box<number>, step: number): number {
+  if (!useNumber(step)) throw crash("bad-argument", "a slice's step of 0 was divided by");
+  const [from, to, by] = [start?.value, stop?.value, step].map((bound) => int(useNumber(bound)));
+  const resolved = resolveSlice(newSlice(from, to, by), useNumber(length));
+  store(start, resolved.start);
+  store(stop, resolved.stop);
+  return resolved.count;
+}
+
+/** `PySlice_Unpack`, then `PySlice_AdjustIndices`. */
+export function PySlice_GetIndicesEx(
+  slice: PyObject,
+  length: number,
+  start: Box<number>,
+  stop: Box<number>,
+  step: Box<number>,
+  count: Box<number>,
+): number {
+  store(count, 0);
+  if (PySlice_Unpack(slice, start, stop, step) < 0) return -1;
+  store(count, PySlice_AdjustIndices(length, start, stop, step.value));
+  return 0;
+}
