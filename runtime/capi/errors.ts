@@ -1,17 +1,80 @@
-// The error indicator.
-import { Raised } from "../errors/raise.ts";
-import { guarded } from "../gate.ts";
-import { use, useString } from "../memory/references.ts";
-import { str } from "../objects/values.ts";
-import { instantiateException } from "../protocols/exceptions.ts";
+// The error indicator, and warnings. A function that only sets an exception returns null, to end a function with.
+import { badArgument, badInternalCall, error, noMemory, Raised, suppressing, warn } from "../errors/raise.ts";
+import { formatText } from "../formats/printf.ts";
+import { guarded, setError, status, takeError } from "../gate.ts";
+import { own, takeOver, use, useAs, useNumber, useOptional, useString } from "../memory/references.ts";
+import { ExceptionObj, exceptionTypes } from "../objects/exception.ts";
+import type { Obj } from "../objects/object.ts";
+import { None, str, TupleObj } from "../objects/values.ts";
+import { call } from "../protocols/call.ts";
+import { instantiateException, isExceptionClass, writeUnraisable } from "../protocols/exceptions.ts";
 import { thread } from "../state/thread.ts";
-import type { PyObject } from "./structs.ts";
+import { store } from "./out.ts";
+import type { Box, PyObject } from "./structs.ts";
+
+function raise(make: () => Raised): null {
+  return guarded(null, () => {
+    throw make();
+  });
+}
+
+function raiseWith(type: PyObject, value: () => Obj | null): null {
+  return raise(() => new Raised(instantiateException(use(type), value())));
+}
+
+function steal(object: PyObject | null): Obj | null {
+  const given = useOptional(object);
+  return given && takeOver(given);
+}
+
+function matches(given: Obj, expected: Obj): boolean {
+  if (expected instanceof TupleObj) return expected.items.some((each) => matches(given, use(each)));
+  const type = given instanceof ExceptionObj ? given.type : given;
+  return isExceptionClass(type) && isExceptionClass(expected) ? type.isSubtypeOf(expected) : type === expected;
+}
+
+function issueWarning(category: PyObject | null, message: string): void {
+  const type = useOptional(category) ?? exceptionTypes.RuntimeWarning;
+  if (isExceptionClass(type)) return warn(type, message);
+  // CPython calls the category before it finds that it is no class of warnings.
+  call(type, [str(message)]);
+  throw error("TypeError", "category must be a Warning subclass");
+}
 
 /** Sets an exception with a message. Returns null, so that a function can end with `return PyErr_SetString(…)`. */
 export function PyErr_SetString(type: PyObject, message: string): null {
-  return guarded(null, () => {
-    throw new Raised(instantiateException(use(type), str(useString(message))));
-  });
+  return raiseWith(type, () => str(useString(message)));
+}
+
+/** Sets an exception. `value` is the instance, its argument, or a tuple of its arguments. */
+export function PyErr_SetObject(type: PyObject, value: PyObject | null): null {
+  return raiseWith(type, () => useOptional(value));
+}
+
+/** Sets an exception with no arguments. */
+export function PyErr_SetNone(type: PyObject): null {
+  return raiseWith(type, () => None);
+}
+
+/** Sets an exception with a message formatted as by `PyUnicode_FromFormat`. */
+export function PyErr_Format(type: PyObject, format: string, ...values: unknown[]): null {
+  return raiseWith(type, () => str(formatText(format, values)));
+}
+
+/** Sets a `MemoryError`. */
+export function PyErr_NoMemory(): null {
+  return raise(noMemory);
+}
+
+/** Sets the `TypeError` for an argument of the wrong type, and returns 0. */
+export function PyErr_BadArgument(): number {
+  raise(badArgument);
+  return 0;
+}
+
+/** Sets the `SystemError` for a misused C function. */
+export function PyErr_BadInternalCall(): null {
+  return raise(badInternalCall);
 }
 
 /** The class of the exception that is set, or null. Borrowed reference. */
@@ -22,4 +85,109 @@ export function PyErr_Occurred(): PyObject | null {
 /** Clears the error indicator. */
 export function PyErr_Clear(): void {
   thread.error = null;
+}
+
+/** 1 if an exception or its class matches a class, or any in a tuple. */
+export function PyErr_GivenExceptionMatches(given: PyObject | null, expected: PyObject | null): number {
+  const [exception, classes] = [useOptional(given), useOptional(expected)];
+  return Number(exception !== null && classes !== null && matches(exception, classes));
+}
+
+/** 1 if the exception that is set matches a class, or any in a tuple. */
+export function PyErr_ExceptionMatches(expected: PyObject): number {
+  return PyErr_GivenExceptionMatches(PyErr_Occurred(), expected);
+}
+
+/** Takes the exception that is set, or null, and clears the indicator. New reference. */
+export function PyErr_GetRaisedException(): PyObject | null {
+  const exception = takeError();
+  return exception && own(exception);
+}
+
+/** Sets an exception instance, or clears the indicator for null. Steals the reference. */
+export function PyErr_SetRaisedException(exception: PyObject | null): void {
+  if (exception === null) PyErr_Clear();
+  else setError(takeOver(useAs(exception, ExceptionObj, "an exception")));
+}
+
+/** Moves the exception that is set into boxes, as new references. The traceback is always null. */
+export function PyErr_Fetch(
+  type: Box<PyObject | null>,
+  value: Box<PyObject | null>,
+  traceback: Box<PyObject | null>,
+): void {
+  const exception = takeError();
+  store(type, exception && own(exception.type));
+  store(value, exception && own(exception));
+  store(traceback, null);
+}
+
+/** Sets what `PyErr_Fetch` took, or clears the indicator for a null type. Steals all three references. */
+export function PyErr_Restore(type: PyObject | null, value: PyObject | null, traceback: PyObject | null): void {
+  const [kind, argument, frames] = [type, value, traceback].map(steal);
+  if (!kind) PyErr_Clear();
+  else if (frames && frames !== None) raise(() => error("TypeError", "traceback must be a Traceback or None"));
+  else raiseWith(kind, () => argument);
+}
+
+/** Makes the value an instance of the type, or both the exception that this raises. The boxes own their contents. */
+export function PyErr_NormalizeException(
+  type: Box<PyObject | null>,
+  value: Box<PyObject | null>,
+  traceback: Box<PyObject | null>,
+): void {
+  for (const each of [type, value, traceback]) store(each, each?.value);
+  const kind = useOptional(type.value);
+  if (!kind || !isExceptionClass(kind)) return;
+  const pending = takeError();
+  PyErr_Restore(kind, value.value, null);
+  PyErr_Fetch(type, value, { value: null });
+  thread.error = pending;
+}
+
+/** Moves the exception that is set to the runtime's `unraisable` list. */
+export function PyErr_WriteUnraisable(object: PyObject | null): void {
+  useOptional(object);
+  const exception = takeError();
+  if (exception) writeUnraisable(exception);
+}
+
+/** `PyErr_WriteUnraisable` with a heading, which is checked but not kept. */
+export function PyErr_FormatUnraisable(format: string | null, ...values: unknown[]): void {
+  const exception = takeError();
+  if (format !== null) suppressing("BaseException", () => formatText(format, values));
+  if (exception) writeUnraisable(exception);
+}
+
+/** Issues a warning, by default a `RuntimeWarning`. Returns -1 if it was raised as an exception. */
+export function PyErr_WarnEx(category: PyObject | null, message: string, stackLevel: number): number {
+  useNumber(stackLevel);
+  return status(() => issueWarning(category, useString(message)));
+}
+
+/** `PyErr_WarnEx` with a message formatted as by `PyUnicode_FromFormat`. */
+export function PyErr_WarnFormat(
+  category: PyObject | null,
+  stackLevel: number,
+  format: string,
+  ...values: unknown[]
+): number {
+  useNumber(stackLevel);
+  return status(() => issueWarning(category, formatText(format, values)));
+}
+
+/** `PyErr_WarnFormat` for a `ResourceWarning` about `source`. */
+export function PyErr_ResourceWarning(
+  source: PyObject | null,
+  stackLevel: number,
+  format: string,
+  ...values: unknown[]
+): number {
+  useOptional(source);
+  return PyErr_WarnFormat(exceptionTypes.ResourceWarning, stackLevel, format, ...values);
+}
+
+/** Returns 0, as no signal ever arrives here. */
+export function PyErr_CheckSignals(): number {
+  return 0;
 }

@@ -1,14 +1,65 @@
-// `int`, `float` and `bool`.
-import { own, useNumber } from "../memory/references.ts";
-import { FloatObj, int } from "../objects/values.ts";
+// `float` and `bool`.
+import { toFloat } from "../builtins/float.ts";
+import { typeError } from "../errors/raise.ts";
+import { useDouble } from "../formats/c_integers.ts";
+import { guarded, newReference } from "../gate.ts";
+import { own, use, useAs, useNumber } from "../memory/references.ts";
+import { boolType, floatType } from "../objects/builtin_types.ts";
+import { bool, FloatObj, StrObj } from "../objects/values.ts";
+import { asDouble } from "../protocols/convert.ts";
 import type { PyObject } from "./structs.ts";
 
-/** An `int`. New reference. */
-export function PyLong_FromLong(value: number | bigint): PyObject | null {
-  return own(int(typeof value === "bigint" ? value : useNumber(value)));
+/** 1 for a `float`, or an instance of a subclass. */
+export function PyFloat_Check(object: PyObject): number {
+  return Number(use(object) instanceof FloatObj);
+}
+
+/** 1 for a `float`, but not for an instance of a subclass. */
+export function PyFloat_CheckExact(object: PyObject): number {
+  return Number(use(object).type === floatType);
 }
 
 /** A `float`. New reference. */
 export function PyFloat_FromDouble(value: number): PyObject | null {
-  return own(new FloatObj(value));
+  return own(new FloatObj(useDouble(value)));
+}
+
+/** `float(text)` for a `str` or a bytes-like object. New reference. */
+export function PyFloat_FromString(text: PyObject): PyObject | null {
+  return newReference(() => {
+    const source = use(text);
+    if (source instanceof StrObj || source.type.slots.bf_getbuffer) return toFloat(source);
+    throw typeError(`float() argument must be a string or a real number, not '${source.type.tp_name}'`);
+  });
+}
+
+/** A number as a `double`, through `__float__` or `__index__` if need be. Fails with -1. */
+export function PyFloat_AsDouble(object: PyObject): number {
+  const given = use(object);
+  return given instanceof FloatObj ? given.value : guarded(-1, () => asDouble(given));
+}
+
+/** The value of an object that must be a `float`. */
+export function PyFloat_AS_DOUBLE(object: PyObject): number {
+  return useAs(object, FloatObj, "a float").value;
+}
+
+/** The largest finite `double`. */
+export function PyFloat_GetMax(): number {
+  return Number.MAX_VALUE;
+}
+
+/** The smallest positive normal `double`. */
+export function PyFloat_GetMin(): number {
+  return 2 ** -1022;
+}
+
+/** 1 for `True` and `False`. */
+export function PyBool_Check(object: PyObject): number {
+  return Number(use(object).type === boolType);
+}
+
+/** `False` for zero, else `True`. New reference. */
+export function PyBool_FromLong(value: number | bigint | boolean): PyObject {
+  return bool(useNumber(value));
 }

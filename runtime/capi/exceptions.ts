@@ -1,0 +1,104 @@
+// Exception classes and instances.
+import { badInternalCall, error } from "../errors/raise.ts";
+import { newReference } from "../gate.ts";
+import { own, takeOver, use, useAs, useOptional, useOptionalString, useString, useType } from "../memory/references.ts";
+import { typeType } from "../objects/builtin_types.ts";
+import { ExceptionObj, exceptionTypes } from "../objects/exception.ts";
+import { DictObj, None, str, tuple, TupleObj } from "../objects/values.ts";
+import { call } from "../protocols/call.ts";
+import { isExceptionClass } from "../protocols/exceptions.ts";
+import type { PyObject } from "./structs.ts";
+
+function useException(value: unknown): ExceptionObj {
+  return useAs(value, ExceptionObj, "an exception");
+}
+
+function stolenLink(value: PyObject | null): ExceptionObj | null {
+  return value === null || value === None ? null : takeOver(useException(value));
+}
+
+/** Makes the exception class `module.Name`. `base` is a class, a tuple of them, or null for `Exception`. New reference. */
+export function PyErr_NewException(name: string, base: PyObject | null, dict: PyObject | null): PyObject | null {
+  return PyErr_NewExceptionWithDoc(name, null, base, dict);
+}
+
+/** `PyErr_NewException` with a docstring. New reference. */
+export function PyErr_NewExceptionWithDoc(
+  name: string,
+  doc: string | null,
+  base: PyObject | null,
+  dict: PyObject | null,
+): PyObject | null {
+  return newReference(() => {
+    const [fullName, text] = [useString(name), useOptionalString(doc)];
+    const [bases, namespace] = [useOptional(base) ?? exceptionTypes.Exception, useOptional(dict) ?? new DictObj()];
+    const dot = fullName.lastIndexOf(".");
+    if (dot < 0) throw error("SystemError", "PyErr_NewException: name must be module.class");
+    if (!(namespace instanceof DictObj)) throw badInternalCall();
+    if (text !== null) namespace.entries.set("__doc__", str(text));
+    if (!namespace.entries.has("__module__")) namespace.entries.set("__module__", str(fullName.slice(0, dot)));
+    return call(typeType, [
+      str(fullName.slice(dot + 1)),
+      bases instanceof TupleObj ? bases : tuple([bases]),
+      namespace,
+    ]);
+  });
+}
+
+/** 1 for `BaseException` or a subclass. */
+export function PyExceptionClass_Check(object: PyObject): number {
+  return Number(isExceptionClass(use(object)));
+}
+
+/** An exception class's `tp_name`. */
+export function PyExceptionClass_Name(type: PyObject): string {
+  return useType(type).tp_name;
+}
+
+/** 1 for an exception. */
+export function PyExceptionInstance_Check(object: PyObject): number {
+  return Number(use(object) instanceof ExceptionObj);
+}
+
+/** An exception's class. Borrowed reference. */
+export function PyExceptionInstance_Class(exception: PyObject): PyObject {
+  return use(exception).type;
+}
+
+/** An exception's `__cause__`, or null. New reference. */
+export function PyException_GetCause(exception: PyObject): PyObject | null {
+  const { cause } = useException(exception);
+  return cause && own(cause);
+}
+
+/** Sets an exception's `__cause__`, or clears it for null. Steals the reference to `cause`. */
+export function PyException_SetCause(exception: PyObject, cause: PyObject | null): void {
+  useException(exception).cause = stolenLink(cause);
+}
+
+/** An exception's `__context__`, or null. New reference. */
+export function PyException_GetContext(exception: PyObject): PyObject | null {
+  const { context } = useException(exception);
+  return context && own(context);
+}
+
+/** Sets an exception's `__context__`, or clears it for null. Steals the reference to `context`. */
+export function PyException_SetContext(exception: PyObject, context: PyObject | null): void {
+  useException(exception).context = stolenLink(context);
+}
+
+/** An exception's `args`. New reference. */
+export function PyException_GetArgs(exception: PyObject): PyObject {
+  return own(tuple(useException(exception).args));
+}
+
+/** Sets an exception's `args` to a tuple. The caller keeps its reference. */
+export function PyException_SetArgs(exception: PyObject, args: PyObject): void {
+  useException(exception).args = useAs(args, TupleObj, "a tuple").items;
+}
+
+/** An exception's traceback, which is always null, as no Python code runs. New reference. */
+export function PyException_GetTraceback(exception: PyObject): PyObject | null {
+  useException(exception);
+  return null;
+}
