@@ -35,8 +35,8 @@ function useVector(args: readonly PyObject[] | null, count: number): Obj[] {
 /**
  * Parses a tuple of arguments into boxes, and returns 1 or 0. Objects are stored as borrowed references.
  *
- * `L` and `K` store a `bigint`; `s`, `z`, `s#` and `z#` a string, whose size is in UTF-8 bytes; `y` and `y#` a `Pointer`.
- * A `*` unit fills a `Py_buffer`, or puts one in a box; release it with `PyBuffer_Release`.
+ * `L` and `K` store a `bigint`; `s`, `z`, `s#` and `z#` a string, sized in UTF-8 bytes; `y` and `y#` a `Pointer`.
+ * A `*` unit fills a `bufferView()`, or puts one in a box; release it with `PyBuffer_Release`.
  */
 export function PyArg_ParseTuple(args: PyObject, format: string, ...outputs: unknown[]): number {
   return parsed(() => {

@@ -8,7 +8,7 @@ import type { Obj } from "../objects/object.ts";
 import { None, str, TupleObj } from "../objects/values.ts";
 import { call } from "../protocols/call.ts";
 import { instantiateException, isExceptionClass, writeUnraisable } from "../protocols/exceptions.ts";
-import { thread } from "../state/thread.ts";
+import { currentInterpreter, thread } from "../state/thread.ts";
 import { store } from "./out.ts";
 import type { Box, PyObject } from "./structs.ts";
 
@@ -36,9 +36,10 @@ function matches(given: Obj, expected: Obj): boolean {
 function issueWarning(category: PyObject | null, message: string): void {
   const type = useOptional(category) ?? exceptionTypes.RuntimeWarning;
   if (isExceptionClass(type)) return warn(type, message);
-  // CPython calls the category before it finds that it is no class of warnings.
-  call(type, [str(message)]);
-  throw error("TypeError", "category must be a Warning subclass");
+  // CPython only calls the category, and so accepts any class that takes the message.
+  const { type: made } = call(type, [str(message)]);
+  if (currentInterpreter().warningsAreErrors) throw new Raised(instantiateException(type, null));
+  warn(made, message);
 }
 
 /** Sets an exception with a message. Returns null, so that a function can end with `return PyErr_SetString(…)`. */
@@ -126,7 +127,7 @@ export function PyErr_Fetch(
 export function PyErr_Restore(type: PyObject | null, value: PyObject | null, traceback: PyObject | null): void {
   const [kind, argument, frames] = [type, value, traceback].map(steal);
   if (!kind) PyErr_Clear();
-  else if (frames && frames !== None) raise(() => error("TypeError", "traceback must be a Traceback or None"));
+  else if (frames && frames !== None) raise(() => error("TypeError", "__traceback__ must be a traceback or None"));
   else raiseWith(kind, () => argument);
 }
 

@@ -111,7 +111,7 @@ export function formatText(template: unknown, values: readonly unknown[]): strin
     }
     let [flags, width] = [given, amount(wide)];
     if (wide === "*" && width < 0) [flags, width] = [`${flags}-`, -width];
-    const precision = amount(precise);
+    const precision = precise === "*" ? Math.max(amount(precise), 0) : amount(precise);
     checkAllocation(Math.max(width, /[diuoxX]/.test(code) ? precision : 0));
     const text = convert({ flags, width, precision, length, code }, args);
     if (text === null) throw error("SystemError", `invalid format string: ${format.slice(index)}`);
