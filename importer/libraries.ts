@@ -35,6 +35,11 @@ export class Libraries {
       return { exports: (exports ?? {}) as Evaluated["exports"], statics: [] };
     }
     const unit = link(library);
+    if (unit.code.includes('require("slotlab")')) {
+      throw new InputError(
+        `${unit.file}: an extension imports "${CAPI_SPECIFIER}"; "slotlab" is for the programs that host it`,
+      );
+    }
     const table = resolveSymbols(unit, this.profile, this.target);
     this.#units.push(unit);
     try {

@@ -78,7 +78,7 @@ export function objectResult(code: unknown, result: unknown, phase?: Phase): Obj
 
 export function integerResult(code: unknown, result: unknown): number {
   if (typeof result === "number" || typeof result === "bigint" || typeof result === "boolean") return Number(result);
-  throw badReturn(code, result, "a number");
+  throw badReturn(code, result, "an int such as 0");
 }
 
 /** Checks an `int` or `Py_ssize_t` result, where a negative one is a failure. */

@@ -1,6 +1,12 @@
 #!/usr/bin/env -S deno run --allow-read --allow-write --allow-env --allow-run
 // The `slotlab` command.
+import { sep } from "node:path";
 import process from "node:process";
 import { main } from "./main.ts";
+import { packageFile } from "./package_files.ts";
+
+// `deno task` starts in the checkout's root, but paths should mean what they did where it was typed.
+const typedIn = process.env.INIT_CWD;
+if (typedIn?.startsWith(process.cwd() + sep) && packageFile(".") === process.cwd()) process.chdir(typedIn);
 
 process.exitCode = await main(process.argv.slice(2));

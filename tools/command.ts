@@ -85,7 +85,7 @@ export function parseArguments(name: string, command: Command, args: readonly st
     const problem = positionals.length < least
       ? "an argument is missing"
       : `"${positionals[most]}" is one argument too many`;
-    throw new InputError(`${problem}; usage: slotlab ${name} ${usage} [OPTIONS]`);
+    throw new InputError(`${problem}; usage: ${name} ${usage} [OPTIONS]`);
   }
   return new Arguments(positionals, given);
 }
@@ -94,5 +94,5 @@ export function helpFor(name: string, command: Command): string {
   const rows = Object.entries(optionsOf(command)).map(([key, { value, repeats, help }]) =>
     `  ${`--${key}${value ? ` ${value}` : ""}`.padEnd(22)}${help}${repeats ? " (may be repeated)" : ""}`
   );
-  return [`Usage: slotlab ${name} ${command.operands[0]} [OPTIONS]`, "", `${command.summary}.`, "", ...rows].join("\n");
+  return [`Usage: ${name} ${command.operands[0]} [OPTIONS]`, "", `${command.summary}.`, "", ...rows].join("\n");
 }

@@ -3,11 +3,12 @@ import { didYouMean } from "../runtime/suggest.ts";
 import { VERSION } from "../runtime/version.ts";
 import { type Command, helpFor, parseArguments } from "./command.ts";
 import { errorAsJson, showFailure } from "./render/failure.ts";
-import { line, printJson, shortPaths, warnLine } from "./terminal.ts";
+import { line, printJson, reserveStandardOutput, shortPaths, warnLine } from "./terminal.ts";
 
 // Each is loaded only when it runs, to keep start-up short.
 const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
   import: () => import("./commands/import.ts"),
+  conform: () => import("./commands/conform.ts"),
 };
 
 async function showOverview(): Promise<void> {
@@ -24,8 +25,9 @@ async function run([name, ...rest]: readonly string[]): Promise<number> {
     throw new InputError(`unknown command "${name}"${didYouMean(name, Object.keys(COMMANDS))}; see slotlab --help`);
   }
   const { command } = await COMMANDS[name]();
-  if (rest.includes("--help") || rest.includes("-h")) return line(helpFor(name, command)), 0;
-  return await command.run(parseArguments(name, command, rest)) ? 0 : 1;
+  if (rest.includes("--help") || rest.includes("-h")) return line(helpFor(`slotlab ${name}`, command)), 0;
+  if (rest.includes("--json")) reserveStandardOutput();
+  return await command.run(parseArguments(`slotlab ${name}`, command, rest)) ? 0 : 1;
 }
 
 /** Runs a command line, and gives the exit status. */

@@ -27,9 +27,16 @@ function render(parts: readonly Part[], descriptor: 1 | 2): string {
   }).join("");
 }
 
+const { log } = console;
+
+/** Sends what extensions print to standard error, where it cannot spoil output that a program reads. */
+export function reserveStandardOutput(): void {
+  console.log = console.info = console.debug = console.error;
+}
+
 /** Prints a line of results. */
 export function line(...parts: readonly Part[]): void {
-  console.log("%s", render(parts, 1));
+  log("%s", render(parts, 1));
 }
 
 /** Prints a line on standard error. */

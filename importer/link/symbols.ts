@@ -12,6 +12,7 @@ import {
 } from "../../runtime/profiles/build_target.ts";
 import { DRAFT_NAMES } from "../../runtime/profiles/drafts.ts";
 import type { Profile } from "../../runtime/profiles/profile.ts";
+import { SLOTS } from "../../runtime/slots/table.ts";
 import { didYouMean } from "../../runtime/suggest.ts";
 import type { Unit, Use } from "./unit.ts";
 
@@ -35,6 +36,8 @@ function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
   const all: Record<string, unknown> = {
     ...capi,
     ...headers.flags,
+    // A build from before the four oldest numbers were split uses those numbers, even for a slot that it lacks.
+    ...!headers.slots.Py_mod_exec?.alias && { Py_mod_gil: SLOTS.Py_mod_gil.alias },
     ...Object.fromEntries(Object.entries(headers.slots).map(([name, { id }]) => [name, id])),
     ...Object.fromEntries(Object.entries(profile.symbols).filter(([, code]) => typeof code === "function")),
     PY_VERSION_HEX: version,

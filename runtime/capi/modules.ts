@@ -150,7 +150,7 @@ export function PyModule_AddObjectRef(module: PyObject, name: string, value: PyO
 
 /** Adds an object to a module, and steals the reference. A null value passes its failure on. */
 export function PyModule_Add(module: PyObject, name: string, value: PyObject | null): number {
-  return add(module, name, value && takeOver(use(value)));
+  return add(module, name, value === null ? null : takeOver(use(value)));
 }
 
 /** Adds an object to a module, and steals the reference only if it succeeds. */

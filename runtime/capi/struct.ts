@@ -126,6 +126,15 @@ function accessorsFor(
   };
 }
 
+/** The end of a view's prototype chain, which only a mistyped field reaches. */
+function refusingOtherFields(names: readonly string[]): object {
+  const refuse = (target: object, key: string | symbol): never => {
+    if (typeof key === "symbol" || key in target) return Reflect.get(target, key) as never;
+    throw crash("bad-argument", `the struct has no field "${key}"${didYouMean(key, names)}`);
+  };
+  return new Proxy({}, { get: refuse, set: refuse });
+}
+
 /**
  * Lays a struct out as a C compiler would.
  *
@@ -140,11 +149,12 @@ export function struct<const Fields extends Record<string, FieldType>>(fields: F
   const { sizes, layouts } = buildProfile();
   const offsets = new Map<keyof Fields, number>();
   class Instance implements View {
-    declare [ADDRESS]: Address;
+    [ADDRESS]: Address;
     constructor(address: Address) {
       this[ADDRESS] = address;
     }
   }
+  Object.setPrototypeOf(Instance.prototype, refusingOtherFields(Object.keys(fields)));
   let [size, alignment] = [0, 1];
   for (const [name, type] of Object.entries(fields)) {
     const isHeader = type === "PyObject" || type === "PyVarObject";

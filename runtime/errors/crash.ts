@@ -25,13 +25,13 @@ function locate(error: unknown): SourceLocation | null {
   return stack ? thread.home?.interpreter.process.loader.locate(stack) ?? null : null;
 }
 
-function here(): SourceLocation | null {
+function stackMarker(): Error {
   const limit = Error.stackTraceLimit;
   // The extension's frame may lie under many of the runtime's.
   Error.stackTraceLimit = 40;
   const marker = new Error();
   Error.stackTraceLimit = limit;
-  return locate(marker);
+  return marker;
 }
 
 function remember(crashed: ExtensionCrash): ExtensionCrash {
@@ -40,7 +40,14 @@ function remember(crashed: ExtensionCrash): ExtensionCrash {
 
 /** A crash at `place`, or else at the extension's innermost frame. */
 export function crash(rule: RuleName, reason: string, place?: Place | null): ExtensionCrash {
-  return remember(new ExtensionCrash(reason, hintFor(rule, { path: place?.path, origin: place?.origin ?? here() })));
+  const marker = stackMarker();
+  // The C API function that was running, if the stack shows one above the nearest gate.
+  const running = [...marker.stack?.split(/\n\s+at enter /)[0].matchAll(/\bat (?:\S+\.)?(Py[A-Z_]\w+) /g) ?? []].at(-1)
+    ?.[1];
+  const text = running && !reason.includes(running) ? `${running}: ${reason}` : reason;
+  return remember(
+    new ExtensionCrash(text, hintFor(rule, { path: place?.path, origin: place?.origin ?? locate(marker) })),
+  );
 }
 
 /** For work that the engine stopped, which leaves the thread state as it was at that moment. */

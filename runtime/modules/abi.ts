@@ -1,4 +1,5 @@
 import type { PyABIInfo } from "../capi/structs.ts";
+import { crash, describeValue } from "../errors/crash.ts";
 import type { Place } from "../errors/hint.ts";
 import { refuse } from "../errors/report.ts";
 import { tracer } from "../errors/trace.ts";
@@ -38,6 +39,9 @@ function problemWith(info: PyABIInfo | null, { version: running, freeThreaded }:
 
 /** `PyABIInfo_Check`. */
 export function checkAbi(info: PyABIInfo | null, moduleName: string | null, place?: Place): void {
+  if (info && typeof info !== "object") {
+    throw crash("bad-argument", `expected a PyABIInfo, as PyABIInfo_VAR() returns, got ${describeValue(info)}`, place);
+  }
   const problem = problemWith(info, currentProfile());
   tracer()?.({ event: "check", check: "ABI", passed: !problem, why: problem ?? "built for this interpreter" });
   if (problem) refuse("abi-mismatch", { problem: moduleName === null ? problem : `${moduleName}: ${problem}` }, place);

@@ -1,6 +1,6 @@
 // Makes module objects: from slots (PEP 793), from a def and a spec (PEP 489), or from a def alone.
 import type { PyModuleDef } from "../capi/structs.ts";
-import { crash } from "../errors/crash.ts";
+
 import type { Place } from "../errors/hint.ts";
 import { originOf } from "../errors/location.ts";
 import { badArgument } from "../errors/raise.ts";
@@ -15,21 +15,23 @@ import type { Obj } from "../objects/object.ts";
 import { str, StrObj } from "../objects/values.ts";
 import { getAttribute, setAttribute } from "../protocols/attributes.ts";
 import { runAddedSlots } from "../slots/added.ts";
-import { placeOfRow } from "../slots/values.ts";
+import { checkStruct, placeOfRow } from "../slots/values.ts";
 import { currentProcess, currentProfile } from "../state/thread.ts";
 import { methodRows, newFunction } from "../types/methods.ts";
 import { ModuleDefinition } from "./definition.ts";
 import { allocateState } from "./execute.ts";
 import { checkInterpreter, InterpreterSupport, settleGil } from "./isolation.ts";
 
+const DEF_FIELDS = ["m_base", "m_name", "m_doc", "m_size", "m_methods", "m_slots", "m_traverse", "m_clear", "m_free"];
 const defObjects = new WeakMap<PyModuleDef, ModuleDefObj>();
 
 /** `PyModuleDef_Init`. */
 export function initializeDef(def: PyModuleDef): ModuleDefObj {
-  if (typeof def !== "object" || !def) throw crash("bad-argument", "expected a PyModuleDef");
-  let object = defObjects.get(def);
-  if (!object) defObjects.set(def, object = new ModuleDefObj(def));
-  return object;
+  if (!defObjects.has(def)) {
+    checkStruct(def, "PyModuleDef", DEF_FIELDS);
+    defObjects.set(def, new ModuleDefObj(def));
+  }
+  return defObjects.get(def)!;
 }
 
 export function newModule(name: Obj): ModuleObj {

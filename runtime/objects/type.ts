@@ -29,7 +29,7 @@ export class TypeObj extends Obj implements PyTypeObject {
   module: Obj | null = null;
   token: unknown = null;
   members: readonly Member[] = NO_MEMBERS;
-  /** What `PyType_GetSlot` returns for the method, member and getset arrays. */
+  /** What `PyType_GetSlot` returns for the method and getset arrays. */
   tables: Record<string, unknown> | null = null;
   /** Null for a built-in type, whose sizes are the current profile's, under `layoutName`. */
   ownLayout: Layout | null = null;

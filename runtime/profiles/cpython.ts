@@ -83,7 +83,7 @@ export const cpython315: Profile = Object.freeze<Profile>({
     relativeSpecialMembers: true,
     managedNeedsGc: true,
     weakrefsWithItems: false,
-    carefulIntegerMembers: true,
+    carefulMembers: true,
     initRunsInMain: true,
     legacyChecksExtensions: false,
   },
@@ -154,7 +154,7 @@ export const cpython312: Profile = derive(cpython313, {
   slots: { Py_mod_gil: false },
   symbols: symbolsOf("3.12"),
   abis: ["cp312", "abi3"],
-  policies: { carefulIntegerMembers: false, initRunsInMain: false },
+  policies: { carefulMembers: false, initRunsInMain: false },
   wording: {
     ...badSlotAt("Objects/typeobject.c:4524"),
     "inconsistent-mro": "TypeError: Cannot create a consistent method resolution\norder (MRO) for bases {bases}",

@@ -102,8 +102,8 @@ export interface Policies {
   readonly managedNeedsGc: boolean;
   /** Whether a `class` statement adds weak references to a type with items. */
   readonly weakrefsWithItems: boolean;
-  /** Whether integer members convert through `__index__`, and stay unchanged when that fails. */
-  readonly carefulIntegerMembers: boolean;
+  /** Whether a number member stays unchanged when a conversion fails, and unsigned ones all take a negative value. */
+  readonly carefulMembers: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */

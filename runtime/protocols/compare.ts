@@ -3,7 +3,7 @@ import { nested, typeError } from "../errors/raise.ts";
 import type { Obj } from "../objects/object.ts";
 import { TypeObj } from "../objects/type.ts";
 import { bool, False, type Integer, None, normalized, NotImplemented, True, TupleObj } from "../objects/values.ts";
-import { lookupSpecial } from "./attributes.ts";
+import { getOptionalAttribute, lookupSpecial } from "./attributes.ts";
 import { call } from "./call.ts";
 
 /** `Py_LT` to `Py_GE`. */
@@ -77,10 +77,22 @@ function checkClass(
   throw typeError(problem);
 }
 
+/** An object can also pass as an instance by what its `__class__` says. */
+function claimsClass(object: Obj, type: TypeObj): boolean {
+  const claimed = getOptionalAttribute(object, "__class__");
+  return claimed instanceof TypeObj && claimed.isSubtypeOf(type);
+}
+
 export function isInstance(object: Obj, classes: Obj): boolean {
   const problem = "isinstance() arg 2 must be a type, a tuple of types, or a union";
   return object.type === classes ||
-    checkClass(object, classes, "__instancecheck__", (type) => object.type.isSubtypeOf(type), problem);
+    checkClass(
+      object,
+      classes,
+      "__instancecheck__",
+      (type) => object.type.isSubtypeOf(type) || claimsClass(object, type),
+      problem,
+    );
 }
 
 export function isSubclass(derived: Obj, classes: Obj): boolean {

@@ -43,7 +43,7 @@ const visit: Parameter = {
 };
 
 const newObject: Result = { failed: null, toC: own, fromC: (code, result) => objectResult(code, result) };
-const done: Result = { failed: -1, toC: () => 0, fromC: statusResult };
+const done: Result = { failed: -1, toC: () => 0, fromC: (code, result) => void statusResult(code, result) };
 const size: Result = { failed: -1, toC: same, fromC: statusResult };
 const truth: Result = { failed: -1, toC: Number, fromC: (code, result) => statusResult(code, result) > 0 };
 const nothing: Result = {

@@ -100,7 +100,15 @@ export class SlotReader {
     if (entry.value === null) return this.#note(entry, "skipped", "NULL stands for no slots");
     if (entry.depth + 1 >= this.#profile.policies.maxNesting) return this.#refuse(entry, "nesting-too-deep");
     this.#note(entry, "applied");
-    this.#readArray(useArray(entry.value, "slots", entry), entry.slot.value !== "slots", entry);
+    const legacy = entry.slot.value !== "slots";
+    if (legacy && typeof entry.value === "function") {
+      const details = {
+        id: FUNCTION_PROLOGUE,
+        fix: `${entry.label} takes an array; this is a function, whose code was read as one.`,
+      };
+      return this.#refuse(entry, `unknown-slot/${this.owner}`, details);
+    }
+    this.#readArray(useArray(entry.value, "slots", entry), legacy, entry);
   }
 
   #take(entry: KnownEntry, legacy: boolean): void {
@@ -141,6 +149,12 @@ export class SlotReader {
     this.#trace?.({ event: "slot", slot: entry.label, id: entry.id, depth: entry.depth, outcome, ...(why && { why }) });
   }
 }
+
+/**
+ * C reads a function that is given for a legacy table as a slot whose ID is its first two bytes, and refuses that.
+ * These are `push %rbp` and the start of `mov %rsp, %rbp`, with which unoptimised x86-64 functions begin.
+ */
+const FUNCTION_PROLOGUE = 0x4855;
 
 const CONSTANT_DATA = new Set(["methods", "members", "getset", "abi"]);
 

@@ -4,6 +4,8 @@ import type { Place } from "../errors/hint.ts";
 import { originOf } from "../errors/location.ts";
 import { advise } from "../errors/report.ts";
 import { SlotFlag } from "../objects/flags.ts";
+import { Obj } from "../objects/object.ts";
+import { didYouMean } from "../suggest.ts";
 import type { KnownEntry } from "./entry.ts";
 
 const UNION = ["sl_ptr", "sl_func", "sl_size", "sl_int64", "sl_uint64"] as const;
@@ -24,7 +26,9 @@ function mayBeIn(member: string, { slot, flags }: KnownEntry): boolean {
 }
 
 function unionValue(raw: RawSlot, entry: KnownEntry): unknown {
-  const member = raw.sl_ptr ? "sl_ptr" : raw.sl_func ? "sl_func" : UNION.find((name) => raw[name]);
+  const own = raw[entry.flags & SlotFlag.INTPTR ? "sl_ptr" : entry.slot.member];
+  if (own) return own;
+  const member = UNION.find((name) => raw[name]);
   if (!member) return raw.sl_ptr ?? null;
   if (mayBeIn(member, entry)) return raw[member];
   const expected = entry.flags & SlotFlag.INTPTR ? "sl_ptr, as it has PySlot_INTPTR" : entry.slot.member;
@@ -52,6 +56,20 @@ function adviseOnType(entry: KnownEntry, value: unknown, expected: string): void
 export function useArray(value: unknown, what: string, place?: Place): readonly unknown[] {
   if (Array.isArray(value)) return value;
   throw crash("bad-argument", `expected an array of ${what}, got ${describeValue(value)}`, place);
+}
+
+/** Refuses what a C compiler would: something else in a struct's place, or a field that it does not have. */
+export function checkStruct(value: unknown, struct: string, fields: readonly string[]): void {
+  if (typeof value !== "object" || !value || Array.isArray(value) || value instanceof Obj) {
+    throw crash("bad-argument", `expected a ${struct}, got ${describeValue(value)}`);
+  }
+  for (const key in value) {
+    if (!fields.includes(key)) {
+      throw crash("bad-argument", `${struct} has no field "${key}"${didYouMean(key, fields)}`, {
+        origin: originOf(value),
+      });
+    }
+  }
 }
 
 /** The rows of a method, member or getset array, up to C's empty sentinel row if it has one. */

@@ -1,6 +1,6 @@
 // `PyType_FromSlots` and the four functions that take a spec.
 import type { PyType_Spec } from "../capi/structs.ts";
-import { crash } from "../errors/crash.ts";
+
 import { originOf } from "../errors/location.ts";
 import { Raised } from "../errors/raise.ts";
 import { advise, caution, isChecking, refusal, refuse } from "../errors/report.ts";
@@ -18,6 +18,7 @@ import { adapt, isSignature } from "../slots/adapters.ts";
 import { runAddedSlots } from "../slots/added.ts";
 import { knownSlots, type Slot } from "../slots/known.ts";
 import { byField } from "../slots/natives.ts";
+import { checkStruct } from "../slots/values.ts";
 import { currentProcess, currentProfile, thread } from "../state/thread.ts";
 import { allocateType } from "./construct.ts";
 import { TypeDefinition } from "./definition.ts";
@@ -41,7 +42,7 @@ export function typeFromSlots(slots: unknown): TypeObj {
 }
 
 export function typeFromSpec(spec: PyType_Spec, given: SpecArguments): TypeObj {
-  if (typeof spec !== "object" || !spec) throw crash("bad-argument", "expected a PyType_Spec");
+  checkStruct(spec, "PyType_Spec", ["name", "basicsize", "itemsize", "flags", "slots"]);
   advise("soft-deprecated", "making a type from a PyType_Spec is soft-deprecated");
   return create(new TypeDefinition(spec.slots, spec), given);
 }
@@ -131,7 +132,7 @@ function addAttributes(type: TypeObj, definition: TypeDefinition): void {
     if (!type.attributes.has(member.name)) type.attributes.set(member.name, new MemberDescriptor(type, member));
   }
   if (getset) addGetSets(type, getset, definition.at("tp_getset"));
-  type.tables = { tp_methods: methods, tp_getset: getset, tp_members: definition.valueOf("tp_members") };
+  type.tables = { tp_methods: methods, tp_getset: getset };
 }
 
 function finishAttributes(

@@ -11,6 +11,7 @@ const INHERITED_SPECIALLY = new Set([
   "tp_new",
   "tp_vectorcall",
   "tp_del",
+  "am_send",
   "tp_traverse",
   "tp_clear",
   "tp_free",

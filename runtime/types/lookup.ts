@@ -27,8 +27,18 @@ export function getSlot(type: TypeObj, id: number): unknown {
       return type.doc;
     case "tp_token":
       return type.token;
-    case "tp_methods":
     case "tp_members":
+      // The type has its own copy, with offsets made absolute.
+      return type.members.length
+        ? type.members.map(({ name, code, offset, readonly, doc }) => ({
+          name,
+          type: code,
+          offset,
+          flags: Number(readonly),
+          doc,
+        }))
+        : null;
+    case "tp_methods":
     case "tp_getset":
       return type.tables?.[slot.field] ?? null;
     default:

@@ -138,6 +138,7 @@ export function writeMember(object: Obj, member: Member, value: Obj | null): voi
     if (!(value instanceof values.StrObj) || value.value.length !== 1 || value.value > "\x7f") throw badArgument();
     write(value.value.charCodeAt(0));
   } else if (code === MemberType.FLOAT || code === MemberType.DOUBLE) {
+    if (code === MemberType.DOUBLE && !currentProfile().policies.carefulMembers) write(-1);
     write(asDouble(value!));
   } else {
     writeInteger(MEMBER_C_TYPES[code], scalar.size, value!, write);
@@ -146,7 +147,7 @@ export function writeMember(object: Obj, member: Member, value: Obj | null): voi
 
 /** Narrow members truncate with a warning; wide ones refuse; unsigned ones take a negative value with a warning. */
 function writeInteger(cType: string, size: number, value: Obj, write: (converted: values.Integer) => void): void {
-  const careful = currentProfile().policies.carefulIntegerMembers;
+  const careful = currentProfile().policies.carefulMembers;
   const isUnsigned = cType.startsWith("unsigned");
   const isNarrow = !/long|ssize/.test(cType);
   const takesNegative = isUnsigned && size >= 4 && (careful || cType !== "unsigned long long");
@@ -159,8 +160,8 @@ function writeInteger(cType: string, size: number, value: Obj, write: (converted
     else if (takesNegative && through === "long" && (careful || exact < 2n ** 64n)) through = "unsigned long";
     converted = toCInteger(exact, through);
   } catch (thrown) {
-    // CPython stores the conversion's -1 before it looks for an error.
-    if (!isNarrow && !(careful && isUnsigned)) write(-1);
+    // Older versions store the conversion's -1 before they look for an error.
+    if (!isNarrow && !careful) write(-1);
     throw thrown;
   }
   write(converted);

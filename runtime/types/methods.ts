@@ -1,5 +1,6 @@
 // `PyMethodDef` and `PyGetSetDef`: an extension's functions, with their calling conventions.
 import type { PyGetSetDef, PyMethodDef } from "../capi/structs.ts";
+import { crash, describeValue } from "../errors/crash.ts";
 import type { Place } from "../errors/hint.ts";
 import { typeError } from "../errors/raise.ts";
 import { refuse } from "../errors/report.ts";
@@ -68,7 +69,14 @@ export function hasValidConvention({ flags }: Method): boolean {
   return CONVENTIONS.has(flags & CONVENTION_BITS);
 }
 
-export function methodFrom(def: PyMethodDef): Method {
+function methodFrom(def: PyMethodDef): Method {
+  if (def.ml_meth !== null && typeof def.ml_meth !== "function") {
+    throw crash(
+      "bad-argument",
+      `the ml_meth of "${def.ml_name}" is ${describeValue(def.ml_meth)}, not a function`,
+      placeOfRow(def),
+    );
+  }
   return new ExtensionMethod(useString(def.ml_name), useOptionalString(def.ml_doc), def.ml_flags ?? 0, def.ml_meth);
 }
 
