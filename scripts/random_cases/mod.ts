@@ -1,0 +1,22 @@
+import fc from "fast-check";
+import type { Case } from "../../tools/conformance/case.ts";
+import { Builder } from "./builder.ts";
+import { randomModule } from "./modules.ts";
+import { randomProtocols } from "./protocols.ts";
+import { randomHierarchy } from "./types.ts";
+
+export const FAMILIES = { modules: randomModule, types: randomHierarchy, protocols: randomProtocols };
+export type Family = keyof typeof FAMILIES;
+
+/** Random cases over the whole vocabulary. `modern` says that they are for an interpreter with `PySlot`. */
+export function randomCases(
+  modern: boolean,
+  families: readonly Family[] = Object.keys(FAMILIES) as Family[],
+): fc.Arbitrary<Case> {
+  return fc.infiniteStream(fc.noBias(fc.nat())).map((numbers) => {
+    const make = new Builder(numbers);
+    const family = make.pick(families);
+    FAMILIES[family](make, modern);
+    return make.build(`random-${family}`);
+  });
+}
