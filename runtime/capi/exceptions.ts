@@ -17,7 +17,7 @@ function stolenLink(value: PyObject | null): ExceptionObj | null {
   return value === null || value === None ? null : takeOver(useException(value));
 }
 
-/** Makes the exception class `module.Name`. `base` is a class, a tuple of them, or null for `Exception`. New reference. */
+/** Makes the exception class `module.Name`. `base` is a class, a tuple, or null for `Exception`. New reference. */
 export function PyErr_NewException(name: string, base: PyObject | null, dict: PyObject | null): PyObject | null {
   return PyErr_NewExceptionWithDoc(name, null, base, dict);
 }

@@ -117,7 +117,7 @@ export function PyUnicode_InternInPlace(text: Box<PyObject>): void {
   if (given.type === strType) store(text, own(intern(takeOver(given))));
 }
 
-/** Decodes UTF-8. `errors` is null, `strict`, `ignore`, `replace`, `surrogateescape` or `backslashreplace`. New reference. */
+/** Decodes UTF-8; `errors` may be `ignore`, `replace`, `surrogateescape` or `backslashreplace`. New reference. */
 export function PyUnicode_DecodeUTF8(
   data: string | Uint8Array | Pointer,
   size: number,
