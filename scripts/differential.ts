@@ -1,5 +1,5 @@
 // Runs random cases on the emulator and on a real interpreter, and shrinks each disagreement.
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { InputError } from "../mod.ts";
 import { resolveProfile } from "../runtime/profiles/registry.ts";
 import { type Arguments, type Command, helpFor, parseArguments } from "../tools/command.ts";

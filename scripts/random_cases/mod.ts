@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import type { Case } from "../../tools/conformance/case.ts";
 import { Builder } from "./builder.ts";
 import { randomModule } from "./modules.ts";
