@@ -1,7 +1,7 @@
 // Allocating and freeing instances, and the collector's functions.
 import { crash } from "../errors/crash.ts";
 import { newReference } from "../gate.ts";
-import { finalize, freeCollected, freeObject } from "../memory/destroy.ts";
+import { finalize, freeCollected, freeObject, revivedByFinalizer } from "../memory/destroy.ts";
 import { allocate, memoryOf } from "../memory/instance.ts";
 import { use, useNumber, useType } from "../memory/references.ts";
 import { TypeFlag } from "../objects/flags.ts";
@@ -84,8 +84,7 @@ export function PyObject_CallFinalizer(object: PyObject): void {
 
 /** Calls `tp_finalize` from `tp_dealloc`. Returns -1 if that revived the object, which must then not be freed. */
 export function PyObject_CallFinalizerFromDealloc(object: PyObject): number {
-  finalize(use(object));
-  return use(object).refs ? -1 : 0;
+  return revivedByFinalizer(use(object)) ? -1 : 0;
 }
 
 /** For a `tp_traverse`. The runtime traces a managed dict itself, so there is nothing to visit. */

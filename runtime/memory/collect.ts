@@ -7,11 +7,23 @@ import type { Process } from "../state/process.ts";
 import { within } from "../state/thread.ts";
 import { clear, destroy, finalize, subtypeDealloc, traversedReferences } from "./destroy.ts";
 
+/** Each exact check marks the whole heap, so a collection affords only so many. */
+const EXACT_REVIVAL_CHECKS = 64;
+
+/** The types that must outlast these objects: those of instances, and the bases of types that are still owned. */
+function typesInUse(objects: readonly Obj[]): Set<Obj> {
+  const types = new Set(
+    objects.flatMap((object) => object instanceof TypeObj && object.refs ? [object.type, object] : [object.type]),
+  );
+  return new Set([...types].flatMap(({ mro }) => mro));
+}
+
 /** Frees the objects of some interpreters that nothing reaches. */
 class Collection {
   readonly #retired: Generation[] = [];
   readonly #cleared = new Set<Obj>();
   #traversed = new Map<Obj, Obj[]>();
+  #revivalChecks = 0;
 
   constructor(readonly interpreters: ReadonlySet<InterpreterState>) {}
 
@@ -96,10 +108,15 @@ class Collection {
   /** Modules and types go last, since an instance's `tp_dealloc` may use its module's state. */
   #takeOneStage(garbage: Obj[]): boolean {
     const forEach = (action: (object: Obj) => boolean): boolean =>
-      garbage.filter((object) => object.home!.live && within(object.home!.interpreter, () => action(object))).length >
+      garbage.filter((object) => this.#isUnmarked(object) && within(object.home!.interpreter, () => action(object)))
+        .length >
         0;
     const destroyAll = (isDue: (object: Obj) => boolean): boolean =>
-      forEach((object) => !object.refs && isDue(object) && (destroy(object), true));
+      forEach((object) => !object.refs && isDue(object) && (destroy(object, this.#isRevived), true));
+    const destroyUnusedTypes = (): boolean => {
+      const inUse = typesInUse(garbage);
+      return destroyAll((object) => !inUse.has(object));
+    };
     // Outside a cycle, a type with its own `tp_dealloc` decides there whether the finalizer runs.
     return forEach((object) =>
       (object.refs > 0 || object.type.slots.tp_dealloc === subtypeDealloc) && finalize(object)
@@ -107,8 +124,15 @@ class Collection {
       destroyAll((object) => !(object instanceof ModuleObj || object instanceof TypeObj)) ||
       forEach((object) => this.#clearOnce(object)) ||
       destroyAll((object) => object instanceof ModuleObj) ||
-      destroyAll(() => true);
+      destroyUnusedTypes();
   }
+
+  /** A finalizer may store its object in a list or a dict, which no count shows. */
+  readonly #isRevived = (object: Obj, mayGuess: boolean): boolean => {
+    if (mayGuess && ++this.#revivalChecks > EXACT_REVIVAL_CHECKS) return true;
+    this.#findGarbage();
+    return !this.#isUnmarked(object);
+  };
 
   #clearOnce(object: Obj): boolean {
     if (this.#cleared.has(object) || !this.#traversed.has(object)) return false;

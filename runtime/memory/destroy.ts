@@ -3,17 +3,30 @@ import { crash } from "../errors/crash.ts";
 import { originOf } from "../errors/location.ts";
 import { Raised } from "../errors/raise.ts";
 import { enter, takeError } from "../gate.ts";
+import { memoryViewType } from "../objects/builtin_types.ts";
 import { TypeFlag } from "../objects/flags.ts";
 import { ModuleObj, type StateFunctions } from "../objects/module.ts";
 import { Generation, Obj } from "../objects/object.ts";
 import { TypeObj } from "../objects/type.ts";
 import { extensionCodeOf } from "../slots/adapters.ts";
+import type { MemoryViewObj } from "../protocols/buffer.ts";
 import { writeUnraisable } from "../protocols/exceptions.ts";
 import { thread } from "../state/thread.ts";
 import { MemberType } from "../types/members.ts";
 import { own, release, use } from "./references.ts";
 
 const finalized = new WeakSet<Obj>();
+
+/** Says whether a finalizer made its object reachable again. With `mayGuess`, a wrong yes only delays its death. */
+export type RevivalCheck = (object: Obj, mayGuess: boolean) => boolean;
+
+/** The object whose `tp_dealloc` is running. */
+let dying: { object: Obj; check: RevivalCheck; isRevived: boolean } | null = null;
+
+function isRevived(object: Obj, mayGuess: boolean): boolean {
+  if (dying?.object !== object) return object.refs > 0;
+  return dying.isRevived = object.refs > 0 || dying.check(object, mayGuess);
+}
 
 /** Lists an object for the collector, if its death does anything. Other objects cost nothing to forget. */
 export function track(object: Obj): void {
@@ -70,6 +83,11 @@ export function finalize(object: Obj): boolean {
   return true;
 }
 
+/** `PyObject_CallFinalizerFromDealloc`. Returns whether the object lives on. */
+export function revivedByFinalizer(object: Obj): boolean {
+  return finalize(object) && isRevived(object, true);
+}
+
 /** As in CPython, state functions wait until the state that they look after exists. */
 export function stateFunction(module: ModuleObj, name: keyof StateFunctions): unknown {
   return module.stateSize <= 0 || module.state ? module.stateFunctions?.[name] : null;
@@ -111,8 +129,12 @@ export function builtinDealloc(object: Obj): void {
 /** The `tp_dealloc` of heap types that give none. */
 export function subtypeDealloc(object: Obj): void {
   const { type } = object;
-  finalize(object);
-  type.slots.tp_del?.(object);
+  if (revivedByFinalizer(object)) return;
+  const { tp_del } = type.slots;
+  if (tp_del) {
+    unraisable(() => tp_del(object));
+    if (isRevived(object, false)) return;
+  }
   if (type.has(TypeFlag.HAVE_GC)) releaseMembers(object);
   let base = type;
   while (base.slots.tp_dealloc === subtypeDealloc) base = base.base!;
@@ -121,22 +143,26 @@ export function subtypeDealloc(object: Obj): void {
 }
 
 /** Calls `tp_dealloc`, handing it the instance's reference to its type, as C does. */
-export function destroy(object: Obj): void {
+export function destroy(object: Obj, check: RevivalCheck): void {
   const { type } = object;
   const dealloc = type.slots.tp_dealloc!;
   thread.site = originOf(extensionCodeOf(dealloc));
   own(type);
+  const death = dying = { object, check, isRevived: false };
   try {
     unraisable(() => dealloc(use(object)));
   } finally {
-    if (object.home!.live) freeObject(object);
+    dying = null;
+    if (death.isRevived && object.home!.live) release(type);
+    else if (object.home!.live) freeObject(object);
   }
 }
 
 /** The references that extension code holds for an object, as its traverse functions report them. */
 export function traversedReferences(object: Obj): Obj[] {
+  if (object.type === memoryViewType) return (object as MemoryViewObj).owned;
   const found: Obj[] = [];
-  if (object.type.has(TypeFlag.HAVE_GC)) {
+  if (object.type.has(TypeFlag.HAVE_GC) && object.type.slots.tp_is_gc?.(object) !== false) {
     object.type.slots.tp_traverse?.(object, (referent) => found.push(referent));
     // An instance's reference to its type is the runtime's, though C code reports it.
     const ownType = found.indexOf(object.type);

@@ -39,6 +39,9 @@ export function emptyBuffer(): Py_buffer {
   };
 }
 
+/** For each buffer that a class's `__buffer__` filled, the memoryview that it returned. The buffer owns it. */
+const returnedViews = new WeakMap<Py_buffer, MemoryViewObj>();
+
 export class MemoryViewObj extends Obj {
   /** Null once released. */
   constructor(public buffer: Py_buffer | null) {
@@ -49,6 +52,12 @@ export class MemoryViewObj extends Obj {
   get open(): Py_buffer {
     if (!this.buffer) throw error("ValueError", "operation forbidden on released memoryview object");
     return this.buffer;
+  }
+
+  /** The references that its buffer owns, which the collector must know of to find a cycle through it. */
+  get owned(): Obj[] {
+    const { buffer } = this;
+    return buffer ? [buffer.obj, returnedViews.get(buffer)].filter((object) => object instanceof Obj) : [];
   }
 
   release(): void {
@@ -90,7 +99,12 @@ export function getBuffer(exporter: Obj, view: Py_buffer, flags: number): void {
 export function releaseBuffer(view: Py_buffer): void {
   if (!view.obj) return;
   const exporter = use(view.obj);
-  unraisable(() => exporter.type.slots.bf_releasebuffer?.(exporter, view));
+  const returned = returnedViews.get(view);
+  const { bf_releasebuffer } = exporter.type.slots;
+  // A C base's function must not be told of a buffer that it did not fill.
+  if (!returned || bf_releasebuffer === releaseToMethod) unraisable(() => bf_releasebuffer?.(exporter, view));
+  returnedViews.delete(view);
+  if (returned) takeOver(returned);
   view.obj = null;
   takeOver(exporter);
 }
@@ -133,11 +147,22 @@ export function bufferFromView(exporter: Obj, returned: Obj, view: Py_buffer): v
   if (!(returned instanceof MemoryViewObj)) {
     throw worded("returned-non-memoryview", wrongResult(exporter, "", returned));
   }
-  Object.assign(view, returned.open, { obj: own(returned) });
+  Object.assign(view, returned.open, { obj: own(exporter) });
+  returnedViews.set(view, own(returned));
 }
 
-/** Hands a buffer that is being released to a class's `__release_buffer__`. */
+/** Hands a buffer that is being released to a class's `__release_buffer__`, and then to the C base that filled it. */
 export function releaseToMethod(exporter: Obj, view: Py_buffer): void {
   const method = lookupSpecial(exporter, "__release_buffer__");
-  if (method) call(method, [new MemoryViewObj({ ...view, obj: null })]);
+  const returned = returnedViews.get(view);
+  // A view of the object itself comes back here when it is released in its turn.
+  if (returned?.buffer?.obj === exporter) return;
+  const shown = returned ?? new MemoryViewObj({ ...view, obj: null });
+  if (method) unraisable(() => call(method, [shown]));
+  if (returned) return;
+  shown.release();
+  const base = exporter.type.mro.find(({ slots }) =>
+    slots.bf_releasebuffer && slots.bf_releasebuffer !== releaseToMethod
+  );
+  base?.slots.bf_releasebuffer?.(exporter, view);
 }
