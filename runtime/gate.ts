@@ -51,12 +51,14 @@ export interface Phase {
 /** The exception for a function that failed, or that succeeded with an exception set. */
 export function failure(code: unknown, failed: boolean, phase?: Phase): Raised {
   const pending = takeError();
-  if (failed && pending) return new Raised(pending);
+  if (failed && pending && !(phase && pending.blame === "silent-failure")) return new Raised(pending);
   const rule = failed ? "silent-failure" : "unreported-exception";
   const place = { path: phase?.place?.path, origin: pending?.site ?? originOf(code) ?? phase?.place?.origin };
   const raised = refusal(`${rule}/${phase?.name ?? "slot"}`, phase?.details(), place);
-  raised.exception.cause = pending;
-  if (!phase) raised.blame = rule;
+  // A failure that was silent further in keeps the hint that says where.
+  if (failed && pending) raised.exception.hint = pending.hint;
+  else if (phase?.name !== "export") raised.exception.cause = pending;
+  if (!phase) raised.exception.blame = rule;
   return raised;
 }
 

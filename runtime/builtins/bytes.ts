@@ -1,10 +1,11 @@
 // `bytes` and `memoryview`.
 import { error, typeError } from "../errors/raise.ts";
 import { builtinDealloc } from "../memory/destroy.ts";
+import { allocate } from "../memory/instance.ts";
 import { Address, checkAllocation, Memory } from "../memory/memory.ts";
 import { own, use } from "../memory/references.ts";
 import { scalarsFor } from "../memory/scalars.ts";
-import { bytesType, memoryViewType } from "../objects/builtin_types.ts";
+import { bytesIteratorType, bytesType, memoryViewType } from "../objects/builtin_types.ts";
 import type { Obj } from "../objects/object.ts";
 import * as values from "../objects/values.ts";
 import { BytesObj, int, str } from "../objects/values.ts";
@@ -59,6 +60,7 @@ const lengthOf = (self: BytesObj): number => self.value.length;
 describe<BytesObj>(bytesType, () => ({
   instantiate: (type) => new BytesObj(new Uint8Array(), type),
   slots: {
+    tp_alloc: (type, items) => allocate(type, items),
     tp_new(type, args) {
       checkArgumentCount("bytes", args, 0, 1);
       return Object.assign(genericNew(type), { value: construct(args[0] ?? int(0)) });
@@ -69,7 +71,7 @@ describe<BytesObj>(bytesType, () => ({
       other instanceof BytesObj
         ? compareValues(asText(self.value), asText(other.value), comparison)
         : values.NotImplemented,
-    tp_iter: (self) => new IteratorObj(self, Array.from(self.value, int).values()),
+    tp_iter: (self) => new IteratorObj(self, Array.from(self.value, int).values(), bytesIteratorType),
     mp_length: lengthOf,
     sq_length: lengthOf,
     mp_subscript(self, key) {

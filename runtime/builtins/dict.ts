@@ -1,5 +1,6 @@
 import { error } from "../errors/raise.ts";
-import { dictType, mappingProxyType } from "../objects/builtin_types.ts";
+import { allocate } from "../memory/instance.ts";
+import { dictKeyIteratorType, dictType, mappingProxyType } from "../objects/builtin_types.ts";
 import type { Obj } from "../objects/object.ts";
 import {
   bool,
@@ -72,6 +73,7 @@ function readers<Self>(dictOf: (self: Self) => DictObj): Record<string, NativeMe
 describe<DictObj>(dictType, () => ({
   instantiate: (type) => new DictObj(type),
   slots: {
+    tp_alloc: (type, items) => allocate(type, items),
     tp_new: (type) => genericNew(type),
     tp_init(self, args, keywords) {
       checkArgumentCount("dict", args, 0, 1);
@@ -86,7 +88,7 @@ describe<DictObj>(dictType, () => ({
       }
       return bool(sameEntries(self, other) === (comparison === Comparison.EQ));
     },
-    tp_iter: (self) => new IteratorObj(self, iterateKeys(self)),
+    tp_iter: (self) => new IteratorObj(self, iterateKeys(self), dictKeyIteratorType),
     nb_or: (left, right) =>
       left instanceof DictObj && right instanceof DictObj
         ? dictUpdate(dictUpdate(new DictObj(), left), right)
@@ -120,7 +122,7 @@ type MappingProxy = RecordObj<{ mapping: DictObj }>;
 describe<MappingProxy>(mappingProxyType, () => ({
   slots: {
     tp_repr: ({ fields }) => str(`mappingproxy(${dictRepr(fields.mapping)})`),
-    tp_iter: (self) => new IteratorObj(self, iterateKeys(self.fields.mapping)),
+    tp_iter: (self) => new IteratorObj(self, iterateKeys(self.fields.mapping), dictKeyIteratorType),
     mp_length: ({ fields }) => fields.mapping.entries.size,
     mp_subscript: (self, key) => subscript((self as MappingProxy).fields.mapping, key),
     sq_contains: ({ fields }, key) => dictGet(fields.mapping, key) !== undefined,

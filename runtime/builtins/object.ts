@@ -68,6 +68,8 @@ describe(
   () => ({ slots: { tp_repr: () => str("NotImplemented"), tp_new: () => NotImplemented } }),
 );
 
-describe<IteratorObj>(types.iteratorType, () => ({
-  slots: { tp_iter: (self) => self, tp_iternext: (self) => self.steps.next().value ?? null },
-}));
+for (const type of types.builtinTypes.filter(({ name }) => name.endsWith("iterator"))) {
+  describe<IteratorObj>(type, () => ({
+    slots: { tp_iter: (self) => self, tp_iternext: (self) => self.steps.next().value ?? null },
+  }));
+}

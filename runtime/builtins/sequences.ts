@@ -1,7 +1,7 @@
 // `tuple` and `list`.
 import { crash } from "../errors/crash.ts";
 import { error, typeError, worded } from "../errors/raise.ts";
-import { listType, tupleType } from "../objects/builtin_types.ts";
+import { listIteratorType, listType, tupleIteratorType, tupleType } from "../objects/builtin_types.ts";
 import type { Obj } from "../objects/object.ts";
 import {
   bool,
@@ -50,7 +50,8 @@ function sharedSlots(
 ): TypeSlots<SequenceObj> {
   const lengthOf = (self: SequenceObj): number => self.items.length;
   return {
-    tp_iter: (self) => new IteratorObj(self, filled(self).values()),
+    tp_iter: (self) =>
+      new IteratorObj(self, filled(self).values(), kind === ListObj ? listIteratorType : tupleIteratorType),
     tp_richcompare: (self, other, comparison) =>
       other instanceof kind ? compareItems(filled(self), filled(other), comparison) : NotImplemented,
     mp_length: lengthOf,
@@ -153,6 +154,8 @@ describe<ListObj>(listType, () => ({
     sq_inplace_repeat: (self, count) => (replaceItems(self, 0, Infinity, repeated(self.items, count)), self),
   },
   methods: {
+    // CPython defines it as a method as well, which changes the slots that a subclass gets.
+    __getitem__: [1, 1, (self, key) => listType.slots.mp_subscript!(self, key)],
     append: [1, 1, (self, item) => insertItem(self, Infinity, item)],
     insert: [2, 2, (self, index, item) => insertItem(self, asSize(index, "OverflowError"), item)],
     extend: [1, 1, extend],

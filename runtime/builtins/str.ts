@@ -1,6 +1,6 @@
 import { typeError } from "../errors/raise.ts";
 import { checkAllocation } from "../memory/memory.ts";
-import { strType } from "../objects/builtin_types.ts";
+import { asciiIteratorType, strIteratorType, strType } from "../objects/builtin_types.ts";
 import type { Obj } from "../objects/object.ts";
 import { bool, NotImplemented, str, StrObj } from "../objects/values.ts";
 import { compareValues } from "../protocols/compare.ts";
@@ -55,6 +55,7 @@ describe<StrObj>(strType, () => ({
         (function* () {
           for (const character of self.value) yield str(character);
         })(),
+        /^\p{ASCII}*$/u.test(self.value) ? asciiIteratorType : strIteratorType,
       ),
     mp_length: lengthOf,
     sq_length: lengthOf,

@@ -1,9 +1,10 @@
 import { crash, describeValue } from "../errors/crash.ts";
+import { Obj } from "../objects/object.ts";
 import type { Box } from "./structs.ts";
 
 /** Writes an out-parameter. */
 export function store<T>(target: Box<T>, value: T): void {
-  if (typeof target !== "object" || !target) {
+  if (typeof target !== "object" || !target || target instanceof Obj) {
     throw crash("bad-argument", `expected a box, got ${describeValue(target)}`);
   }
   target.value = value;

@@ -52,7 +52,7 @@ export interface Place {
   readonly path?: string;
 }
 
-export type Details = Readonly<Record<string, string | number | bigint>>;
+export type Details = Readonly<Record<string, { toString(): string }>>;
 
 /** Replaces each `{key}` in a template. */
 export function fill(template: string, details: Details): string {

@@ -9,9 +9,6 @@ import { type Details, fill, type Hint } from "./hint.ts";
 
 /** A Python exception on its way through the runtime. It is no `Error`, as a stack trace would only cost time. */
 export class Raised {
-  /** Set where extension code broke the error convention, and the callable to name is not known yet. */
-  blame: "silent-failure" | "unreported-exception" | null = null;
-
   constructor(readonly exception: ExceptionObj) {}
 }
 

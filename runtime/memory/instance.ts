@@ -5,7 +5,7 @@ import { TypeFlag } from "../objects/flags.ts";
 import type { Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
 import { currentProfile } from "../state/thread.ts";
-import { qualifiedName } from "../types/names.ts";
+import { qualifiedIfShown } from "../types/names.ts";
 import { track } from "./destroy.ts";
 import { Address, checkAllocation, Memory } from "./memory.ts";
 import { alignUp } from "./scalars.ts";
@@ -71,7 +71,7 @@ export function itemData(object: Obj): Address {
   const { type } = object;
   const flagExists = "Py_TPFLAGS_ITEMS_AT_END" in currentProfile().flags;
   if (flagExists && !type.has(TypeFlag.ITEMS_AT_END)) {
-    throw refusal("items-not-at-end", { name: type.tp_name, qualified: qualifiedName(type) });
+    throw refusal("items-not-at-end", { name: type.tp_name, qualified: qualifiedIfShown(type) });
   }
   return new Address(memoryOf(object), `the items of a '${type.tp_name}'`, type.tp_basicsize);
 }

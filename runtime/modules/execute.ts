@@ -12,11 +12,11 @@ import { repr } from "../protocols/text.ts";
 import type { KnownEntry } from "../slots/entry.ts";
 import { SlotReader } from "../slots/read.ts";
 import { currentProfile, thread } from "../state/thread.ts";
-import { qualifiedName } from "../types/names.ts";
+import { qualifiedIfShown } from "../types/names.ts";
 
 export function asModule(object: Obj, variant: "argument" | "exec-def" | "legacy"): ModuleObj {
   if (object instanceof ModuleObj) return object;
-  throw refusal(`not-a-module/${variant}`, { qualified: qualifiedName(object.type) });
+  throw refusal(`not-a-module/${variant}`, { qualified: qualifiedIfShown(object.type) });
 }
 
 export function moduleName(module: ModuleObj): string {

@@ -11,6 +11,8 @@ export class ExceptionObj extends Obj {
   /** Attributes that only some classes have, such as `ImportError.name`. */
   fields: Map<string, Obj> | null = null;
   hint: Hint | null = null;
+  /** Set where it stands for a breach of the error convention, and the callable to name is not known yet. */
+  blame: "silent-failure" | "unreported-exception" | null = null;
   /** Where extension code first set it as the error indicator. */
   site: SourceLocation | null = null;
 

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import * as capi from "../capi/mod.ts";
 import { InputError } from "../errors/input_error.ts";
 import { exceptionTypes } from "../objects/exception.ts";
 import { isSignature, SIGNATURE_NAMES } from "../slots/adapters.ts";
@@ -104,8 +105,8 @@ function* otherProblems({ flags = {}, symbols = {}, wording = {} }: ProfileChang
     }
   }
   for (const [name, change] of Object.entries(symbols)) {
-    if (typeof change === "boolean" && !(name in base.symbols) && !isCPythonName(name)) {
-      yield `symbols.${name}: CPython has no such function${didYouMean(name, Object.keys(base.symbols))}`;
+    if (typeof change === "boolean" && !(name in base.symbols) && !isCPythonName(name) && !(name in capi)) {
+      yield `symbols.${name}: CPython has no such function${didYouMean(name, Object.keys(capi))}`;
     }
   }
   for (const [key, text] of Object.entries(wording)) {

@@ -38,6 +38,8 @@ const RULE_WORDING = {
   "token-needs-spec": "SystemError: Py_tp_token: Py_TP_USE_SPEC (NULL) can only be used with PyType_Spec",
   "bad-bases": "TypeError: bases must be types; got '{type}'",
   "bad-bases/not-a-tuple": "SystemError: Py_tp_bases is not a tuple",
+  "empty-bases": "SystemError: error return without exception set",
+  "slot-not-static/nested": "SystemError: slots included from PyModuleDef must be static",
   "both-base-slots": "DeprecationWarning: type {name} specifies both Py_tp_bases and Py_tp_base. This is deprecated.",
   "final-base": "TypeError: type '{base}' is not an acceptable base type",
   "mutable-base": "TypeError: Creating immutable type {name} from mutable base {qualified}",

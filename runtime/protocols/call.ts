@@ -54,9 +54,9 @@ export function call(callable: Obj, args: readonly Obj[], keywords: Keywords = n
 
 /** CPython checks results only at calls, so the innermost callable is named for a slot that broke the convention. */
 function blame(thrown: unknown, callable: Obj): unknown {
-  if (!(thrown instanceof Raised && thrown.blame)) return thrown;
-  const rule = thrown.blame;
-  thrown.blame = null;
+  if (!(thrown instanceof Raised && thrown.exception.blame)) return thrown;
+  const rule = thrown.exception.blame;
+  thrown.exception.blame = null;
   thrown.exception.args = [str(wording(rule, { callable: repr(callable) })[1])];
   return thrown;
 }

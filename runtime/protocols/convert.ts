@@ -6,16 +6,16 @@ import { type ExceptionName, exceptionTypes } from "../objects/exception.ts";
 import type { Obj } from "../objects/object.ts";
 import { FloatObj, int, type Integer, IntObj } from "../objects/values.ts";
 import { currentProfile } from "../state/thread.ts";
-import { qualifiedName } from "../types/names.ts";
+import { qualifiedIfShown } from "../types/names.ts";
 
 /** What the messages about a special method's wrong result can name. */
 export function wrongResult({ type }: Obj, method: string, result: Obj): Details {
   return {
     method,
     type: type.tp_name,
-    qualified: qualifiedName(type),
+    qualified: qualifiedIfShown(type),
     result: result.type.tp_name,
-    resultQualified: qualifiedName(result.type),
+    resultQualified: qualifiedIfShown(result.type),
   };
 }
 

@@ -3,7 +3,7 @@ import { error, errorWith, isRaised, typeError, worded } from "../errors/raise.t
 import { exceptionTypes } from "../objects/exception.ts";
 import type { Obj } from "../objects/object.ts";
 import { DictObj, type Integer, StrObj } from "../objects/values.ts";
-import { qualifiedName } from "../types/names.ts";
+import { qualifiedIfShown } from "../types/names.ts";
 import { getOptionalAttribute } from "./attributes.ts";
 import { call } from "./call.ts";
 import { equals, hash } from "./compare.ts";
@@ -16,7 +16,7 @@ function hashOfKey(key: Obj): Integer {
     return hash(key);
   } catch (thrown) {
     if (!isRaised(thrown, "TypeError") || thrown.exception.type !== exceptionTypes.TypeError) throw thrown;
-    throw worded("unhashable-key", { qualified: qualifiedName(key.type), problem: exceptionText(thrown.exception) });
+    throw worded("unhashable-key", { qualified: qualifiedIfShown(key.type), problem: exceptionText(thrown.exception) });
   }
 }
 

@@ -120,6 +120,7 @@ type Callable = (a: never, b: never, c: never, d: never) => unknown;
 
 // Slots are compared by identity, as C compares function pointers, so each function is converted once.
 const adapted = Object.fromEntries(SIGNATURE_NAMES.map((key) => [key, new WeakMap<object, Native>()]));
+const runtimeOwn = new WeakSet<Native>();
 const cFunctions = new WeakMap<object, unknown>();
 
 /** An extension's function as the runtime calls it. */
@@ -137,8 +138,14 @@ export function adapt<S extends Signature>(signature: S, code: unknown): Natives
 
 /** Declares that a C API function, such as `PyType_GenericNew`, is the C form of one of the runtime's. */
 export function pair<S extends Signature>(signature: S, native: Natives[S], cFunction: object): void {
+  runtimeOwn.add(native);
   adapted[signature].set(cFunction, native);
   cFunctions.set(native, cFunction);
+}
+
+/** Whether a slot's function is an extension's. */
+export function isAdapted(native: Native): boolean {
+  return cFunctions.has(native) && !runtimeOwn.has(native);
 }
 
 export function extensionCodeOf(native: Native): unknown {

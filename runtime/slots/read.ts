@@ -52,7 +52,7 @@ export class SlotReader {
         this.#note(entry, "skipped", "an earlier slot of its fallback block was used");
       } else if (slot) {
         entry.value = slotValue(raw, entry as KnownEntry);
-        if (isNesting(slot)) this.#nest(entry as KnownEntry);
+        if (isNesting(slot)) this.#nest(entry as KnownEntry, legacy);
         else this.#take(entry as KnownEntry, legacy);
       } else {
         this.#meetUnknown(entry);
@@ -96,8 +96,12 @@ export class SlotReader {
     this.#refuse(entry, `unknown-slot/${this.owner}`, fixForNewerSlot(entry.id, this.owner));
   }
 
-  #nest(entry: KnownEntry): void {
+  #nest(entry: KnownEntry, inLegacyArray: boolean): void {
     if (entry.value === null) return this.#note(entry, "skipped", "NULL stands for no slots");
+    // A def's slots are read again at each execution, so all that they nest must stay.
+    const mustStay = this.legacy && this.owner === "module" && !inLegacyArray &&
+      this.#profile.slots.Py_mod_methods?.mustBeStatic;
+    if (mustStay && !(entry.flags & SlotFlag.STATIC)) this.#refuse(entry, "slot-not-static/nested");
     if (entry.depth + 1 >= this.#profile.policies.maxNesting) return this.#refuse(entry, "nesting-too-deep");
     this.#note(entry, "applied");
     const legacy = entry.slot.value !== "slots";

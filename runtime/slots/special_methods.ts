@@ -6,6 +6,7 @@ import { attributeName } from "../protocols/attributes.ts";
 import { releaseView, viewThrough } from "../protocols/buffer.ts";
 import { asSize } from "../protocols/convert.ts";
 import { checkSetattrApplies } from "../types/type_attributes.ts";
+import { adapt, extensionCodeOf, isAdapted } from "./adapters.ts";
 import type { Slot } from "./known.ts";
 import type { Native, Natives, Signature } from "./natives.ts";
 
@@ -102,11 +103,16 @@ const WRAPPERS: { [S in Signature]?: Wrapper<S> } = {
   objobjargproc: (code, self, args, special) => void code(self, ...keyAndValue(args, special)),
   descrsetfunc: (code, self, args, special) => void code(self, ...keyAndValue(args, special)),
   richcmpfunc: (code, self, args, { position }) => code(self, exactly(1, args)[0], position),
-  getattrofunc: (code, self, args) => code(self, attributeName(exactly(1, args)[0])),
+  getattrofunc(code, self, args) {
+    const [name] = exactly(1, args);
+    return isAdapted(code) ? adapt("binaryfunc", extensionCodeOf(code))(self, name) : code(self, attributeName(name));
+  },
   setattrofunc(code, self, args, special) {
     const [name, value] = keyAndValue(args, special);
     checkSetattrApplies(self, code, special.name);
-    code(self, attributeName(name), value);
+    // CPython leaves checking the name to the slot's function.
+    if (isAdapted(code)) adapt("objobjargproc", extensionCodeOf(code))(self, name, value);
+    else code(self, attributeName(name), value);
   },
   descrgetfunc(code, self, args, special) {
     const [instance, owner = None] = between(1, 2, args, special);

@@ -25,7 +25,7 @@ import { TypeDefinition } from "./definition.ts";
 import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
 import { checkLayout, planLayout } from "./layout.ts";
 import { addGetSets, addMethods } from "./methods.ts";
-import { qualifiedName, splitDoc } from "./names.ts";
+import { qualifiedIfShown, splitDoc } from "./names.ts";
 import { fillAndInherit, finishHeapType } from "./ready.ts";
 
 /** The arguments that go with a spec. */
@@ -77,12 +77,12 @@ function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): 
   if (!bases.length) {
     advise("empty-bases", "the tuple of bases is empty", place);
     if (isChecking()) return [objectType];
-    const raised = refusal("silent-failure/slot", {}, place);
-    raised.blame = "silent-failure";
+    const raised = refusal("empty-bases", {}, place);
+    raised.exception.blame = "silent-failure";
     throw raised;
   }
   const stray = baseSlotsAlike && bases.find((base) => !(base instanceof TypeObj));
-  if (stray) throw refusal("bad-bases", { type: qualifiedName(stray.type) }, place);
+  if (stray) throw refusal("bad-bases", { type: qualifiedIfShown(stray.type) }, place);
   return bases;
 }
 
@@ -90,7 +90,7 @@ function checkImmutability(definition: TypeDefinition, bases: readonly Obj[]): v
   if (!(definition.flags & TypeFlag.IMMUTABLETYPE)) return;
   for (const base of bases) {
     if (!(base instanceof TypeObj) || base.has(TypeFlag.IMMUTABLETYPE)) continue;
-    const details = { name: definition.name!, base: base.tp_name, qualified: qualifiedName(base) };
+    const details = { name: definition.name!, base: base.tp_name, qualified: qualifiedIfShown(base) };
     if (currentProfile().policies.mutableBaseRefused) refuse("mutable-base", details, definition.at("tp_flags"));
     else caution("mutable-base/deprecated", details, definition.at("tp_flags"));
   }

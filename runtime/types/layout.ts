@@ -1,9 +1,11 @@
 // Works out a new type's sizes and offsets (PEP 697), and checks them.
 import type { PyMemberDef } from "../capi/structs.ts";
+import { crash } from "../errors/crash.ts";
 import { advise, isChecking, refuse } from "../errors/report.ts";
 import { typeDataOffset } from "../memory/instance.ts";
 import { useOptionalString, useString } from "../memory/references.ts";
 import { alignUp } from "../memory/scalars.ts";
+import { objectType } from "../objects/builtin_types.ts";
 import { MemberFlag, TypeFlag } from "../objects/flags.ts";
 import type { TypeObj } from "../objects/type.ts";
 import type { Layout } from "../profiles/profile.ts";
@@ -68,10 +70,28 @@ export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLa
 }
 
 export function checkLayout(type: TypeObj, definition: TypeDefinition): void {
+  // CPython trusts a type with its own allocator, as the subclasses of `dict` and `bytes` have, to know its size.
+  if (type.slots.tp_alloc === objectType.slots.tp_alloc || isChecking()) checkBounds(type, definition);
+  else if (!fitsItsSize(type)) type.instantiate = corruptInstance;
+  if (isChecking()) adviseOnLayout(type, definition);
+}
+
+function fitsItsSize({ layout, base, vectorcallOffset }: TypeObj): boolean {
+  const lastPointer = Math.max(layout.dictoffset, layout.weakrefoffset, vectorcallOffset) +
+    currentProfile().sizes.pointer;
+  return layout.basicsize >= Math.max(base!.tp_basicsize, lastPointer);
+}
+
+function corruptInstance({ tp_name, tp_basicsize, origin }: TypeObj): never {
+  throw crash("out-of-bounds", `an instance of '${tp_name}' has ${tp_basicsize} bytes, too few for its own fields`, {
+    origin,
+  });
+}
+
+function checkBounds(type: TypeObj, definition: TypeDefinition): void {
   const { basicsize: size, weakrefoffset, dictoffset } = type.layout;
   const { tp_name: name, base } = type;
-  // A metaclass with its own allocator may know better.
-  if (type.slots.tp_alloc !== type.mro.at(-1)!.slots.tp_alloc) return;
+
   if (size < base!.tp_basicsize) {
     const details = { name, size, base: base!.tp_name, baseSize: base!.tp_basicsize };
     refuse("basicsize-too-small", details, definition.at("tp_basicsize"));
@@ -84,7 +104,6 @@ export function checkLayout(type: TypeObj, definition: TypeDefinition): void {
   checkOffset("weaklist", weakrefoffset);
   checkOffset("dict", dictoffset);
   checkOffset("vectorcall", type.vectorcallOffset);
-  if (isChecking()) adviseOnLayout(type, definition);
 }
 
 function adviseOnLayout(type: TypeObj, definition: TypeDefinition): void {

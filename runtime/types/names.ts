@@ -1,3 +1,4 @@
+import { error } from "../errors/raise.ts";
 import type { Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
 import { str, StrObj } from "../objects/values.ts";
@@ -16,8 +17,14 @@ function moduleNameOf(type: TypeObj): string {
 
 /** The name that `%T` formats. */
 export function qualifiedName(type: TypeObj, separator = "."): string {
+  if (!moduleOf(type)) throw error("AttributeError", "__module__");
   const module = moduleNameOf(type);
   return module === "builtins" || module === "__main__" ? type.qualname : module + separator + type.qualname;
+}
+
+/** `qualifiedName` for a message that only some profiles word with it, since getting it can fail. */
+export function qualifiedIfShown(type: TypeObj): { toString(): string } {
+  return { toString: () => qualifiedName(type) };
 }
 
 /** The name that `repr` shows. */

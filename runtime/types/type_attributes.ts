@@ -11,7 +11,7 @@ import type { Natives } from "../slots/natives.ts";
 import { SLOTS } from "../slots/table.ts";
 import { updateSlotsNamed } from "../slots/update.ts";
 import { currentProfile } from "../state/thread.ts";
-import { qualifiedName } from "./names.ts";
+import { qualifiedIfShown } from "./names.ts";
 
 function missing(type: TypeObj, name: string): unknown {
   return error("AttributeError", `type object '${type.tp_name}' has no attribute '${name}'`);
@@ -50,6 +50,6 @@ export function checkSetattrApplies(self: Obj, code: Natives["setattrofunc"], me
 /** `PyType_Freeze`. */
 export function freezeType(type: TypeObj): void {
   const mutable = type.mro.slice(1).find((base) => !base.has(TypeFlag.IMMUTABLETYPE));
-  if (mutable) refuse("mutable-base/freeze", { name: type.tp_name, qualified: qualifiedName(mutable) });
+  if (mutable) refuse("mutable-base/freeze", { name: type.tp_name, qualified: qualifiedIfShown(mutable) });
   type.flags |= TypeFlag.IMMUTABLETYPE;
 }

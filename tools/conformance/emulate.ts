@@ -83,7 +83,7 @@ class Run {
         this.#runtime.collect();
         break;
       default:
-        return step.do in API ? session.callApi(this.each, step) : session.perform(step);
+        return step.do in API ? session.callApi(this.each, step, this.each.steps.indexOf(step)) : session.perform(step);
     }
     return { recorded: null };
   }

@@ -136,12 +136,12 @@ export class Session {
   }
 
   /** Runs a step that is a C API call. */
-  callApi(each: Case, step: Step): StepValue {
+  callApi(each: Case, step: Step, index: number): StepValue {
     const { library, library: { api } } = this;
     const scope: Scope = { parameters: [], variable: (name) => this.variable(name)!.pointer };
     const kind = API[step.do][1];
     let recorded: unknown;
-    const object = this.#hold(this.interpreter.run(() => {
+    const ml_meth = (): capi.PyObject | null => {
       for (const name of staticsOf(each, step)) library.bindVariables(name, scope);
       const out = api.box<never>();
       const result = library.call({ call: step.do, args: step.args! }, scope, ...kind.startsWith("out") ? [out] : []);
@@ -165,7 +165,14 @@ export class Session {
         default:
           return api.Py_None;
       }
-    }));
+    };
+    // As on a real interpreter, the step is a C function, and errors may name it.
+    const code = this.#hold(
+      this.interpreter.run(() =>
+        api.PyCFunction_New({ ml_name: `step_${index}`, ml_meth, ml_flags: api.METH_NOARGS }, null)
+      ),
+    );
+    const object = this.#hold(code.call());
     return recorded ? { recorded } : { object };
   }
 
