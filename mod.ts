@@ -7,6 +7,7 @@
 export type { Library } from "./importer/finder.ts";
 export type { Argument, Converted, Handle } from "./importer/host/handle.ts";
 export type { Interpreter } from "./importer/host/interpreter.ts";
+export { matrix, type MatrixCell, type MatrixOptions } from "./importer/host/matrix.ts";
 export { PythonError } from "./importer/host/python_error.ts";
 export { Runtime, type RuntimeOptions } from "./importer/host/runtime.ts";
 export { ExtensionCrash } from "./runtime/errors/crash.ts";

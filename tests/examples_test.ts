@@ -28,6 +28,7 @@ const PRINTS = {
     "944: data of records.Meta",
     "960: items of type",
   ],
+  "new_operator.ts": ["future-3.16: loads, 1 |> box = (1,)", "cpython-3.15: loads, no such operator"],
   "non_ascii.ts": ["looked for PyModExportU_gre_6ka8i", "maß = 42"],
 };
 

@@ -8,6 +8,9 @@ import { line, printJson, reserveStandardOutput, shortPaths, warnLine } from "./
 // Each is loaded only when it runs, to keep start-up short.
 const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
   import: () => import("./commands/import.ts"),
+  matrix: () => import("./commands/matrix.ts"),
+  check: () => import("./commands/check.ts"),
+  profiles: () => import("./commands/profiles.ts"),
   conform: () => import("./commands/conform.ts"),
 };
 

@@ -1,0 +1,27 @@
+import { resolve } from "node:path";
+import { inspectExtension } from "../../importer/inspect.ts";
+import { link } from "../../importer/link/cache.ts";
+import type { Finding, RuntimeOptions } from "../../mod.ts";
+import { slotTypeFindings } from "./slot_types.ts";
+
+function lineOf({ location }: Finding): string {
+  return `${location!.file}:${location!.line}`;
+}
+
+function inOrder({ location: a }: Finding, { location: b }: Finding): number {
+  return a!.file.localeCompare(b!.file) || a!.line - b!.line || a!.column - b!.column;
+}
+
+/** Everything that is wrong with some extensions, in the order of their lines. */
+export function check(files: readonly string[], options: Pick<RuntimeOptions, "profile" | "abi"> = {}): Finding[] {
+  const running = files.flatMap((file) => inspectExtension(file, options));
+  const sources = new Set(files.flatMap((file) => Object.keys(link(resolve(file)).inputs)));
+  const compiled = slotTypeFindings([...sources].filter((file) => !file.includes("node_modules")));
+  // Where the compiler has named a wrong value, what the import made of it says nothing more.
+  const typeFaults = new Set(compiled.map(lineOf));
+  const isEcho = (each: Finding): boolean =>
+    typeFaults.has(lineOf(each)) && /^(slot-value-type|bad-argument|bad-return)$/.test(each.rule);
+  const all = [...compiled, ...running.filter((each) => !isEcho(each))];
+  return [...new Map(all.map((each) => [JSON.stringify([each.location, each.rule, each.message]), each])).values()]
+    .sort(inOrder);
+}

@@ -1,0 +1,40 @@
+import { check } from "../check/check.ts";
+import type { Arguments, Command } from "../command.ts";
+import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
+import { showField } from "../render/failure.ts";
+import { line, place, printJson, shortPaths } from "../terminal.ts";
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function run(args: Arguments): boolean {
+  const findings = check(args.operands, { profile: loadProfile(args.one("profile")), abi: args.one("abi") });
+  const faults = findings.filter(({ severity }) => severity === "fault").length;
+  if (args.has("json")) return printJson(findings), !faults;
+  for (const { location, rule, severity, message, path, fix, draft } of findings) {
+    const isNote = severity === "note";
+    line(
+      ["cyan", place(location!)],
+      " ",
+      [isNote ? "dim" : "red", rule],
+      isNote ? " note: " : " ",
+      shortPaths(message),
+    );
+    if (path?.includes(">")) showField("slot", path);
+    showField("fix", fix);
+    if (draft) showField("draft", draft);
+  }
+  line(
+    [faults ? "red" : "green", counted(faults, "fault")],
+    `, ${counted(findings.length - faults, "note")} in ${counted(args.operands.length, "file")}`,
+  );
+  return !faults;
+}
+
+export const command: Command = {
+  summary: "Report every fault in some extensions at once, with its fix",
+  operands: ["FILE...", 1, Infinity],
+  options: { profile: PROFILE, abi: ABI, timeout: TIMEOUT },
+  run: (args) => withTimeout(args, () => run(args)),
+};
