@@ -150,6 +150,9 @@ export class InitHooks {
     tracer()?.({ event: "note", text: "a single-phase module with global state: the first module's dict is copied" });
     const module = newModule(str(extension.name));
     dictUpdate(module.dict, copy);
+    const maker = copy.home!.interpreter;
+    // The values now outlive both the copy and the interpreter that made them.
+    if (maker !== currentInterpreter()) { for (const value of copy.entries.values()) maker.shared.add(value); }
     module.requiresGil = requiresGil;
     return register(extension, def, module);
   }

@@ -3,7 +3,7 @@ import type { PyObject } from "../../runtime/capi/structs.ts";
 import type { PythonWarning } from "../../runtime/errors/hint.ts";
 import { InputError } from "../../runtime/errors/input_error.ts";
 import { enter, objectResult } from "../../runtime/gate.ts";
-import { endInterpreter } from "../../runtime/memory/collect.ts";
+import { collectIn, endInterpreter } from "../../runtime/memory/collect.ts";
 import type { Obj } from "../../runtime/objects/object.ts";
 import type { InterpreterKind, InterpreterState } from "../../runtime/state/interpreter.ts";
 import { thread } from "../../runtime/state/thread.ts";
@@ -36,6 +36,8 @@ export interface Interpreter extends Disposable {
   value(value: Argument): Handle;
   /** Runs C API calls as an extension's function: `code` returns a new reference, or null with an exception set. */
   run(code: () => PyObject | null): Handle;
+  /** `gc.collect()`: like `Runtime.collect`, for this interpreter's objects alone. */
+  collect(): void;
   /** Ends a subinterpreter and frees its objects. `using` does the same. */
   end(): void;
 }
@@ -104,6 +106,11 @@ export class HostInterpreter implements Interpreter {
 
   run(code: () => PyObject | null): Handle {
     return this.#handle(() => objectResult(code, enter(code)));
+  }
+
+  collect(): void {
+    checkNotInExtension("collect");
+    fromHost(this.#state, () => collectIn(this.#state));
   }
 
   end(): void {

@@ -101,10 +101,13 @@ export class Runtime implements Disposable {
     return fromHost(this.#process.main, () => new HostInterpreter(this.#process.newInterpreter(kind), this.#importer));
   }
 
-  /** Frees every object that nothing reaches: finalizers, `tp_dealloc` and the modules' free functions run here. */
-  collect(): void {
+  /**
+   * Frees every object that nothing reaches: finalizers, `tp_dealloc` and the modules' free functions run here.
+   * With `cycles: false` it frees only what CPython would have freed by now without its collector.
+   */
+  collect({ cycles = true }: { cycles?: boolean } = {}): void {
     checkNotInExtension("collect");
-    fromHost(this.#process.main, () => collect(this.#process));
+    fromHost(this.#process.main, () => collect(this.#process, cycles));
   }
 
   /** Ends every interpreter, and fills in `leaks`. `using` does the same. */

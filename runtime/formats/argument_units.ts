@@ -15,6 +15,7 @@ import { isTrue } from "../protocols/compare.ts";
 import { asDouble, asIndex, toCInteger } from "../protocols/convert.ts";
 import { isSequence, length, sequenceItem } from "../protocols/items.ts";
 import { thread } from "../state/thread.ts";
+import { currentProfile } from "../state/thread.ts";
 import { borrows, type Unit } from "./argument_format.ts";
 import { bitsOf, cast, type CInteger, fits } from "./c_integers.ts";
 import { decode, encodable, encodeUtf8, terminatedContents } from "./c_strings.ts";
@@ -70,7 +71,9 @@ function masked(argument: Obj, type: CInteger): Integer {
   if (type.endsWith("long") && !argument.type.slots.nb_index) throw mustBe("int", argument);
   const { value } = asIndex(argument);
   const limit = 2 ** bitsOf(type);
-  if (value >= limit || value < -limit / 2) warn(exceptionTypes.DeprecationWarning, "integer value out of range");
+  if (currentProfile().policies.unsignedArgumentsWarn && (value >= limit || value < -limit / 2)) {
+    warn(exceptionTypes.DeprecationWarning, "integer value out of range");
+  }
   return cast(value, type);
 }
 
@@ -170,7 +173,9 @@ function convertGroup(argument: Obj, group: Unit, outputs: Outputs): void {
   if (!isTuple) {
     const refusal = mustBe(`${count}-item tuple`, argument);
     if (!isSequence(argument) || argument instanceof StrObj || argument instanceof BytesObj) throw refusal;
-    if (borrows(group)) warn(exceptionTypes.DeprecationWarning, `argument ${refusal.problem}`);
+    if (borrows(group) && currentProfile().policies.sequenceArgumentsWarn) {
+      warn(exceptionTypes.DeprecationWarning, `argument ${refusal.problem}`);
+    }
   }
   const size = isTuple ? argument.items.length : length(argument);
   if (size !== count) throw mustBe(`${isTuple ? "tuple" : "sequence"} of length ${count}`, String(size));

@@ -25,7 +25,8 @@ class Collection {
   #traversed = new Map<Obj, Obj[]>();
   #revivalChecks = 0;
 
-  constructor(readonly interpreters: ReadonlySet<InterpreterState>) {}
+  /** Without `cycles`, it frees only what counting references would have freed by now. */
+  constructor(readonly interpreters: ReadonlySet<InterpreterState>, readonly cycles = true) {}
 
   run(): void {
     // Each stage runs extension code, which may free or revive anything, so marking starts afresh after it.
@@ -65,7 +66,23 @@ class Collection {
       }
     }
     this.#mark(roots);
+    if (!this.cycles) this.#mark(this.#heldByCycles(tracked.filter((object) => this.#isUnmarked(object))));
     return this.#referrersFirst(tracked.filter((object) => this.#isUnmarked(object)));
+  }
+
+  /** What is left of the garbage once everything that nothing refers to has been taken away, again and again. */
+  #heldByCycles(garbage: readonly Obj[]): Obj[] {
+    const referrers = new Map(garbage.map((object) => [object, 0]));
+    const adjust = (object: Obj, change: number, then?: (referent: Obj) => void): void =>
+      this.#forEachReferent(object, (referent) => {
+        if (!this.#isUnmarked(referent)) return;
+        referrers.set(referent, (referrers.get(referent) ?? 0) + change);
+        then?.(referent);
+      });
+    for (const object of referrers.keys()) adjust(object, 1);
+    const loose = garbage.filter((object) => !referrers.get(object));
+    for (const object of loose) adjust(object, -1, (referent) => referrers.get(referent) || loose.push(referent));
+    return [...referrers].flatMap(([object, count]) => count ? [object] : []);
   }
 
   #isUnmarked({ home }: Obj): boolean {
@@ -142,8 +159,12 @@ class Collection {
   }
 }
 
-export function collect(process: Process): void {
-  new Collection(new Set([...process.interpreters, ...process.lingering])).run();
+export function collect(process: Process, cycles = true): void {
+  new Collection(new Set([...process.interpreters, ...process.lingering]), cycles).run();
+}
+
+export function collectIn(interpreter: InterpreterState): void {
+  new Collection(new Set([interpreter])).run();
 }
 
 export function endInterpreter(interpreter: InterpreterState): void {
@@ -154,7 +175,7 @@ export function endInterpreter(interpreter: InterpreterState): void {
   interpreter.modulesByDef.clear();
   interpreter.pins.length = 0;
   try {
-    new Collection(new Set([interpreter])).run();
+    collectIn(interpreter);
   } finally {
     if (interpreter.ledger.objects.length || interpreter.shared.size) process.lingering.push(interpreter);
   }

@@ -84,6 +84,8 @@ export const cpython315: Profile = Object.freeze<Profile>({
     managedNeedsGc: true,
     weakrefsWithItems: false,
     carefulMembers: true,
+    unsignedArgumentsWarn: true,
+    sequenceArgumentsWarn: true,
     initRunsInMain: true,
     legacyChecksExtensions: false,
   },
@@ -121,7 +123,13 @@ export const cpython314: Profile = derive(cpython315, {
   symbols: symbolsOf("3.14"),
   hooks: ["PyInit"],
   abis: ["cp314", "abi3"],
-  policies: { shortSlotIds: false, baseSlotsAlike: false, membersCheckedEarly: true, managedNeedsGc: false },
+  policies: {
+    shortSlotIds: false,
+    baseSlotsAlike: false,
+    membersCheckedEarly: true,
+    managedNeedsGc: false,
+    unsignedArgumentsWarn: false,
+  },
   wording: { ...WORDING_BEFORE_PYSLOT, ...badSlotAt("../Objects/typeobject.c:5474") },
 }, "recorded");
 
@@ -133,7 +141,12 @@ export const cpython313: Profile = derive(cpython314, {
   slots: { Py_tp_vectorcall: false, Py_tp_token: false },
   symbols: symbolsOf("3.13"),
   abis: ["cp313", "abi3"],
-  policies: { mutableBaseRefused: false, metaclassNewRefused: false, relativeSpecialMembers: false },
+  policies: {
+    mutableBaseRefused: false,
+    metaclassNewRefused: false,
+    relativeSpecialMembers: false,
+    sequenceArgumentsWarn: false,
+  },
   wording: {
     ...badSlotAt("../Objects/typeobject.c:4934"),
     "not-a-container": "TypeError: argument of type '{type}' is not iterable",

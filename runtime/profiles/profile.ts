@@ -104,6 +104,10 @@ export interface Policies {
   readonly weakrefsWithItems: boolean;
   /** Whether a number member stays unchanged when a conversion fails, and unsigned ones all take a negative value. */
   readonly carefulMembers: boolean;
+  /** Whether parsing an argument warns of a value that is out of range for an unsigned format unit. */
+  readonly unsignedArgumentsWarn: boolean;
+  /** Whether parsing `(…)` warns of a sequence that is no tuple, where it borrows from the items. */
+  readonly sequenceArgumentsWarn: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */

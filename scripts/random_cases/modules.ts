@@ -137,8 +137,7 @@ function importInAnyOrder(make: Builder): void {
     inspect(make, where);
     if (make.chance(20)) make.step("reload", ["$m"], { in: where });
     if (make.chance(50)) make.step("forget", [name], { in: where });
-    // CPython frees much at once that slotlab frees at a collection. With one here, both have freed the same.
-    make.step("release", make.chance(50) ? ["m"] : [], { in: where });
+    if (make.chance(60)) make.step("release", make.chance(50) ? ["m"] : [], { in: where });
     if (where && make.chance(20)) make.step("end", running.splice(running.indexOf(where), 1) as string[]);
   }
 }

@@ -58,6 +58,8 @@ class Run {
       result.error = recordedError(thrown);
     }
     session.finishStep();
+    // CPython frees an object at its last release, and the step that does so decides whose collection shows it.
+    if (this.library.logsDeaths) this.#runtime.collect({ cycles: false });
     const warnings = session.interpreter.warnings.splice(0).map((
       { category, message },
     ) => [category, withoutAddresses(message)]);
@@ -80,7 +82,7 @@ class Run {
         break;
       case "release":
         for (const name of names) session.bind(name, null);
-        this.#runtime.collect();
+        session.interpreter.collect();
         break;
       default:
         return step.do in API ? session.callApi(this.each, step, this.each.steps.indexOf(step)) : session.perform(step);

@@ -45,12 +45,15 @@ export interface Scope {
 export class CaseLibrary {
   readonly log: LogEntry[] = [];
   readonly exports: Fields = {};
+  /** Whether it has a function that runs when an object dies. */
+  readonly logsDeaths: boolean;
   readonly #addresses = new Map<string, unknown>();
   readonly #names: Fields;
 
   constructor(readonly statics: Readonly<Record<string, Static>>, readonly api: Api, readonly profile: Profile) {
     this.#names = api;
     const entries = Object.entries(statics);
+    this.logsDeaths = entries.some(([, item]) => item.is === "function" && LOGGED_LATE.includes(item.signature));
     // Everything gets its address first, since statics may refer to each other in any order.
     for (const [name, item] of entries) {
       this.#addresses.set(name, item.is === "function" ? this.#function(name, item) : isArray(item) ? [] : {});
