@@ -38,8 +38,10 @@ export function callInitHook(extension: Extension, hook: unknown): ModuleDefObj 
   } finally {
     process.packageContext = outerContext;
   }
+  // As in CPython, what comes with an exception is not looked at, and so not released.
+  if (returned && thread.error) throw failure(hook, false, phase);
   if (typeof returned === "object" && returned && !(returned instanceof Obj || returned instanceof Promise)) {
-    throw thread.error ? failure(hook, false, phase) : refusal("bad-init-result/uninitialized", details, place);
+    throw refusal("bad-init-result/uninitialized", details, place);
   }
   const result = objectResult(hook, returned, phase);
   if (result instanceof ModuleDefObj) return result;

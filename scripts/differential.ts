@@ -21,14 +21,23 @@ type Verdict = { kind: "agreed" | "crashed" | "undefined" | "unbuilt" } | {
   real: Outcome;
 };
 
+/** CPython has no one answer if it gives another the second time, or if its debug build does or crashes. */
+async function isUndefined(each: Case, real: Outcome, release: RealRunner, debug: RealRunner | null): Promise<boolean> {
+  if (firstMismatch(each, real, await release.run(each))) return true;
+  if (!debug) return false;
+  const checked = await debug.run(each);
+  return debug.toolchain.version === release.toolchain.version
+    ? firstMismatch(each, real, checked) !== null
+    : "crash" in checked;
+}
+
 async function judge(each: Case, release: RealRunner, debug: RealRunner | null): Promise<Verdict> {
   const real = await release.run(each);
   if (!("results" in real) && !real.crash) return { kind: "unbuilt" };
   const emulated = emulate(each, resolveProfile(release.toolchain.version));
   const mismatch = firstMismatch(each, real, emulated);
   if (!mismatch) return { kind: "results" in real ? "agreed" : "crashed" };
-  // A release build that carries on where the debug build does otherwise was only lucky.
-  if (debug && "results" in real && firstMismatch(each, real, await debug.run(each))) return { kind: "undefined" };
+  if ("results" in real && await isUndefined(each, real, release, debug)) return { kind: "undefined" };
   return { kind: "disagreed", mismatch, real };
 }
 
@@ -88,7 +97,7 @@ const command: Command = {
     family: { value: "NAME", help: "only modules, types or protocols" },
     debug: {
       value: "PYTHON",
-      help: "a debug build of the same version, to tell undefined behaviour from a disagreement",
+      help: "a debug build, to tell undefined behaviour from a disagreement",
     },
     out: { value: "FILE", help: "append each minimal case here, with what CPython did" },
     whole: { help: "do not shrink" },

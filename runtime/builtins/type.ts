@@ -3,7 +3,18 @@ import { mappingProxyType, typeType } from "../objects/builtin_types.ts";
 import type { Getter, Setter } from "../objects/callables.ts";
 import type { Obj } from "../objects/object.ts";
 import { TypeObj } from "../objects/type.ts";
-import { DictObj, int, ListObj, None, RecordObj, str, StrObj, strOrNone, tuple } from "../objects/values.ts";
+import {
+  DictObj,
+  int,
+  ListObj,
+  None,
+  NotImplemented,
+  RecordObj,
+  str,
+  StrObj,
+  strOrNone,
+  tuple,
+} from "../objects/values.ts";
 import { at } from "../protocols/text.ts";
 import { newClass } from "../types/class_statement.ts";
 import { callType } from "../types/construct.ts";
@@ -46,6 +57,10 @@ describe<TypeObj>(typeType, () => ({
     tp_call: callType,
     tp_getattro: getTypeAttribute,
     tp_setattro: setTypeAttribute,
+    nb_or(left, right) {
+      if (![left, right].every((operand) => operand instanceof TypeObj || operand === None)) return NotImplemented;
+      throw error("NotImplementedError", "slotlab does not emulate union types");
+    },
     tp_new: newClass,
     tp_init(_, args) {
       if (args.length !== 1 && args.length !== 3) throw typeError("type.__init__() takes 1 or 3 arguments");

@@ -31,7 +31,7 @@ function isRevived(object: Obj, mayGuess: boolean): boolean {
 /** Lists an object for the collector, if its death does anything. Other objects cost nothing to forget. */
 export function track(object: Obj): void {
   const { type } = object;
-  if (object instanceof TypeObj || object instanceof ModuleObj || hasLifetimeSlots(type)) {
+  if (object instanceof TypeObj || object instanceof ModuleObj || type.flaw || hasLifetimeSlots(type)) {
     object.home!.interpreter.tracked.push(object);
   }
 }
@@ -156,6 +156,7 @@ export function destroy(object: Obj, check: RevivalCheck): void {
     if (death.isRevived && object.home!.live) release(type);
     else if (object.home!.live) freeObject(object);
   }
+  if (type.flaw) throw crash("out-of-bounds", `an instance of '${type.tp_name}' ${type.flaw}`, type);
 }
 
 /** The references that extension code holds for an object, as its traverse functions report them. */

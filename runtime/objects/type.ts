@@ -37,6 +37,8 @@ export class TypeObj extends Obj implements PyTypeObject {
   vectorcallOffset = 0;
   /** Whether the size was given relative to the base's (PEP 697). */
   extendsBase = false;
+  /** Why an instance overruns its allocation. As with CPython's debug allocator, that is noticed when it is freed. */
+  flaw: string | null = null;
   /** Makes the JavaScript object that holds an instance's built-in part. */
   instantiate: (type: TypeObj) => Obj = plainInstance;
   origin: SourceLocation | null = null;

@@ -86,6 +86,7 @@ export const cpython315: Profile = Object.freeze<Profile>({
     carefulMembers: true,
     unsignedArgumentsWarn: true,
     sequenceArgumentsWarn: true,
+    setattrCheckedOnInstances: false,
     initRunsInMain: true,
     legacyChecksExtensions: false,
   },
@@ -125,6 +126,7 @@ export const cpython314: Profile = derive(cpython315, {
   abis: ["cp314", "abi3"],
   policies: {
     shortSlotIds: false,
+    fieldSlotsInDef: false,
     baseSlotsAlike: false,
     membersCheckedEarly: true,
     managedNeedsGc: false,
@@ -154,6 +156,7 @@ export const cpython313: Profile = derive(cpython314, {
     "not-in-list": "ValueError: {item} is not in list",
     "wrapper-arguments": "TypeError:  expected {expected}, got {given}",
     "pow-wrapper-arguments": "TypeError:  expected {expected}, got {given}",
+    "repeat-wrapper-arguments": "TypeError:  expected 1 argument, got {given}",
     "zero-division": "ZeroDivisionError: {operation}",
     "zero-power": "ZeroDivisionError: 0.0 cannot be raised to a negative power",
   },
@@ -167,7 +170,7 @@ export const cpython312: Profile = derive(cpython313, {
   slots: { Py_mod_gil: false },
   symbols: symbolsOf("3.12"),
   abis: ["cp312", "abi3"],
-  policies: { carefulMembers: false, initRunsInMain: false },
+  policies: { carefulMembers: false, initRunsInMain: false, setattrCheckedOnInstances: true },
   wording: {
     ...badSlotAt("Objects/typeobject.c:4524"),
     "inconsistent-mro": "TypeError: Cannot create a consistent method resolution\norder (MRO) for bases {bases}",

@@ -108,6 +108,8 @@ export interface Policies {
   readonly unsignedArgumentsWarn: boolean;
   /** Whether parsing `(…)` warns of a sequence that is no tuple, where it borrows from the items. */
   readonly sequenceArgumentsWarn: boolean;
+  /** Whether a `__setattr__` that gets round a C base's own is refused on every object; else only on classes. */
+  readonly setattrCheckedOnInstances: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */

@@ -130,6 +130,7 @@ const OBJECT_WORDING = {
   "not-in-list": "ValueError: list.index(x): x not in list",
   "wrapper-arguments": "TypeError: {name} expected {expected}, got {given}",
   "pow-wrapper-arguments": "TypeError: expected 1 or 2 arguments, got {given}",
+  "repeat-wrapper-arguments": "TypeError: expected 1 argument, got {given}",
   "zero-division": "ZeroDivisionError: division by zero",
   "zero-power": "ZeroDivisionError: zero to a negative power",
 };
@@ -152,7 +153,7 @@ export const WORDING_BEFORE_PYSLOT: Record<string, string> = {
   "repeated-slot:Py_mod_gil": "SystemError: module {name} has more than one 'gil' slot",
   "relative-member-in-absolute-type": "SystemError: With Py_RELATIVE_OFFSET, basicsize must be negative.",
   "member-out-of-range": "SystemError: Member offset out of range (0..-basicsize)",
-  "member-out-of-range/negative": "SystemError: Member offset out of range (0..-basicsize)",
+  
   "items-not-at-end": "TypeError: type '{name}' does not have Py_TPFLAGS_ITEMS_AT_END",
   "not-a-module/exec-def": "TypeError: bad argument type for built-in operation",
   "silent-failure/exec": "SystemError: execution of module {name} failed without setting an exception",

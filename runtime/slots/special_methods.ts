@@ -93,7 +93,10 @@ const WRAPPERS: { [S in Signature]?: Wrapper<S> } = {
     if (!item) throw errorWith("StopIteration", []);
     return item;
   },
-  repeatfunc: (code, self, args) => code(self, asSize(exactly(1, args)[0], "OverflowError")),
+  repeatfunc(code, self, args) {
+    if (args.length !== 1) throw worded("repeat-wrapper-arguments", { given: args.length });
+    return code(self, asSize(args[0], "OverflowError"));
+  },
   ssizeargfunc: (code, self, args) => code(self, sequenceIndex(self, exactly(1, args)[0])),
   ssizeobjargproc(code, self, args, special) {
     const [key, value] = keyAndValue(args, special);

@@ -63,6 +63,7 @@ export function allocateType(metaclass: TypeObj, name: string, bases: readonly T
   type.tp_name = name;
   type.bases = bases;
   type.base = base;
+
   type.instantiate = base.instantiate;
   return type;
 }

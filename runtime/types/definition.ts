@@ -39,10 +39,10 @@ export class TypeDefinition {
 
   read(): this {
     const { membersCheckedEarly } = currentProfile().policies;
-    if (!membersCheckedEarly) this.#requireSpecName();
+
     if (this.slots || membersCheckedEarly) this.#reader.read(this.slots, this.place);
-    this.#requireSpecName();
     if (this.name === null) {
+      if (this.spec) throw refusal("type-without-name/spec", {}, this.place);
       refuse("type-without-name", {}, this.place);
       this.name = "unnamed.Type";
     }
@@ -58,10 +58,6 @@ export class TypeDefinition {
 
   valueOf(field: string): unknown {
     return this.entries.get(field)?.value ?? null;
-  }
-
-  #requireSpecName(): void {
-    if (this.spec && this.name === null) throw refusal("type-without-name/spec", {}, this.place);
   }
 
   #apply(entry: KnownEntry): void {
@@ -98,7 +94,11 @@ export class TypeDefinition {
       case "tp_members":
         if (value === null && entry.slot.nulls === "deprecate") break;
         this.members = rowsOf<PyMemberDef>(value, "PyMemberDef", "name", entry);
-        if (currentProfile().policies.membersCheckedEarly) this.#checkMembers();
+        if (currentProfile().policies.membersCheckedEarly) return this.#checkMembers();
+        for (const member of this.members) {
+          const isNegative = member.flags! & MemberFlag.RELATIVE_OFFSET && member.offset! < 0;
+          if (isNegative) refuse("member-out-of-range/negative", {}, placeOfRow(member, entry));
+        }
     }
   }
 
@@ -111,8 +111,9 @@ export class TypeDefinition {
         if (relativeFlagRequired && this.extraSize) refuse("member-not-relative", { member: member.name! }, place());
       } else if (membersCheckedEarly && !relativeFlagRequired ? this.basicsize : !this.extraSize) {
         refuse("relative-member-in-absolute-type", {}, place());
-      } else if (offset < 0) refuse("member-out-of-range/negative", {}, place());
-      else if (offset >= this.extraSize) refuse("member-out-of-range", {}, place());
+      } else if (offset >= this.extraSize || offset < 0 && membersCheckedEarly) {
+        refuse("member-out-of-range", {}, place());
+      }
     }
   }
 }

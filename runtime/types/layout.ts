@@ -1,8 +1,8 @@
 // Works out a new type's sizes and offsets (PEP 697), and checks them.
 import type { PyMemberDef } from "../capi/structs.ts";
-import { crash } from "../errors/crash.ts";
+
 import { advise, isChecking, refuse } from "../errors/report.ts";
-import { typeDataOffset } from "../memory/instance.ts";
+import { builtinSize, typeDataOffset } from "../memory/instance.ts";
 import { useOptionalString, useString } from "../memory/references.ts";
 import { alignUp } from "../memory/scalars.ts";
 import { objectType } from "../objects/builtin_types.ts";
@@ -72,20 +72,15 @@ export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLa
 export function checkLayout(type: TypeObj, definition: TypeDefinition): void {
   // CPython trusts a type with its own allocator, as the subclasses of `dict` and `bytes` have, to know its size.
   if (type.slots.tp_alloc === objectType.slots.tp_alloc || isChecking()) checkBounds(type, definition);
-  else if (!fitsItsSize(type)) type.instantiate = corruptInstance;
+  else if (!fitsItsSize(type)) type.flaw = `has ${type.tp_basicsize} bytes, too few for its own fields`;
   if (isChecking()) adviseOnLayout(type, definition);
 }
 
-function fitsItsSize({ layout, base, vectorcallOffset }: TypeObj): boolean {
+function fitsItsSize(type: TypeObj): boolean {
+  const { layout, base, vectorcallOffset } = type;
   const lastPointer = Math.max(layout.dictoffset, layout.weakrefoffset, vectorcallOffset) +
     currentProfile().sizes.pointer;
-  return layout.basicsize >= Math.max(base!.tp_basicsize, lastPointer);
-}
-
-function corruptInstance({ tp_name, tp_basicsize, origin }: TypeObj): never {
-  throw crash("out-of-bounds", `an instance of '${tp_name}' has ${tp_basicsize} bytes, too few for its own fields`, {
-    origin,
-  });
+  return layout.basicsize >= Math.max(base!.tp_basicsize, builtinSize(type), lastPointer);
 }
 
 function checkBounds(type: TypeObj, definition: TypeDefinition): void {

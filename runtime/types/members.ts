@@ -64,7 +64,7 @@ export function scalarOf(code: number): Scalar | undefined {
   return scalarsFor(currentProfile().sizes)[MEMBER_C_TYPES[code]];
 }
 
-/** A member may read the built-in base's fields, which hold nothing but a length here; it may not write them. */
+/** A member may read the built-in base's fields, of which only the first is there; it may not write them. */
 function checkBounds(object: Obj, member: Member, size: number, access: "reads" | "writes"): void {
   const start = access === "reads" ? currentProfile().layouts.object.basicsize : builtinSize(object.type);
   const end = memoryOf(object).size;
@@ -72,6 +72,22 @@ function checkBounds(object: Obj, member: Member, size: number, access: "reads" 
   const text = `member '${member.name}' ${access} ${size} bytes at offset ${member.offset}, ` +
     `but the fields of a '${object.type.tp_name}' are bytes ${start} to ${end}`;
   throw crash("out-of-bounds", text, member.place);
+}
+
+/** Puts the first field of the built-in base into the bytes: a length, an int's tag, or a float's value. */
+function showBuiltinField(object: Obj): void {
+  const { sizes, layouts } = currentProfile();
+  const write = (type: string, value: number): void =>
+    scalarsFor(sizes)[type].write(memoryOf(object), layouts.object.basicsize, value);
+  if (object instanceof values.FloatObj) write("double", object.value);
+  else if (object instanceof values.IntObj) {
+    const digits = object.value ? Math.ceil(object.value.toString(2).replace("-", "").length / 30) : 0;
+    write("size_t", digits << 3 | (object.value > 0 ? 0 : object.value < 0 ? 2 : 1));
+  } else if (object instanceof values.SequenceObj) write("size_t", object.items.length);
+  else if (object instanceof values.DictObj) write("size_t", object.entries.size);
+  else if (object instanceof values.StrObj || object instanceof values.BytesObj) {
+    write("size_t", [...object.value].length);
+  }
 }
 
 function badMemberType(member: Member): unknown {
@@ -85,6 +101,7 @@ export function readMember(object: Obj, member: Member): Obj {
   if (!scalar) throw error("SystemError", "bad memberdescr type");
   checkBounds(object, member, scalar.size, "reads");
   const memory = memoryOf(object);
+  if (offset < builtinSize(object.type)) showBuiltinField(object);
   const value = scalar.read(memory, offset);
   switch (code) {
     case MemberType.BOOL:

@@ -69,7 +69,9 @@ export function finishHeapType(type: TypeObj, place?: Place): void {
     const marker = layouts.ModuleSpec[key];
     if (type.layout[key] && type.layout[key] !== marker) refuse("managed-with-offset", { name, flag, field }, place);
     type.ownLayout = { ...type.layout, [key]: marker };
-    if (policies.managedNeedsGc && !collected) refuse("managed-without-gc", { name, flag }, place);
+    if (collected) continue;
+    if (policies.managedNeedsGc) refuse("managed-without-gc", { name, flag }, place);
+    else type.flaw = `has ${flag} but not Py_TPFLAGS_HAVE_GC, so it is freed at the wrong address`;
   }
   if (collected && !type.slots.tp_traverse) refuse("gc-without-traverse", { name }, place);
   const { dictoffset, basicsize } = type.layout;

@@ -41,7 +41,7 @@ export function setTypeAttribute(type: TypeObj, name: string, value: Obj | null)
 
 /** Refuses `object.__setattr__(cls, …)` and its like, which would get round a C base's own `tp_setattro`. */
 export function checkSetattrApplies(self: Obj, code: Natives["setattrofunc"], method: string): void {
-  if (!(self instanceof TypeObj)) return;
+  if (!(self instanceof TypeObj || currentProfile().policies.setattrCheckedOnInstances)) return;
   const dispatcher = dispatcherFor(knownSlots(currentProfile()).type.get(SLOTS.Py_tp_setattro.id)!);
   const cBase = self.type.mro.find(({ slots }) => slots.tp_setattro !== dispatcher)!;
   if (cBase.slots.tp_setattro !== code) throw typeError(`can't apply this ${method} to ${self.type.tp_name} object`);

@@ -28,17 +28,17 @@ function outcomeOf({ error, skipped, unavailable }: Result): string {
 /** The first step that differs, or null if the outcome is the expected one. */
 export function firstMismatch(
   each: Case,
-  expected: Omit<Expectation, "on">,
+  expected: Omit<Expectation, "on"> | Outcome,
   actual: Outcome,
   outcomesOnly = false,
 ): Mismatch | null {
-  if (!expected.results || !("results" in actual)) {
-    if (expected.crash && "crash" in actual) return null;
+  if (!("results" in expected && expected.results && "results" in actual)) {
+    if ("crash" in expected && "crash" in actual) return null;
     const allSteps = "every step runs";
     return {
       index: null,
       step: null,
-      expected: expected.crash ? "a crash" : allSteps,
+      expected: "crash" in expected ? "a crash" : allSteps,
       actual: "results" in actual ? allSteps : actual.unrecorded,
     };
   }
