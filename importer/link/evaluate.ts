@@ -56,7 +56,8 @@ export function evaluate(unit: Unit, provided: Readonly<Record<string, unknown>>
 
 /** The innermost frame of a stack trace that lies in one of these units. */
 export function locateIn(units: readonly Unit[], stack: string): SourceLocation | null {
-  for (const [, label, line, column] of stack.matchAll(/(slotlab-unit-\d+):(\d+):(\d+)/g)) {
+  // Deno puts `<anonymous>` between the name of evaluated code and the position; Node does not.
+  for (const [, label, line, column] of stack.matchAll(/(slotlab-unit-\d+)(?:, <anonymous>)?:(\d+):(\d+)/g)) {
     const unit = units.find((each) => compiled.get(each)?.label === label);
     if (!unit) continue;
     let original = Number(column) - 1;

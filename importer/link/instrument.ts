@@ -2,6 +2,7 @@
 //
 //   PyList_New(n)   becomes   PyList_New($site(7, n))       which notes the call's place
 //   { sl_id: … }    becomes   $origin(8, { sl_id: … })      which stamps the struct with its place
+//   () => -1        becomes   $origin(9, () => -1)          where the function may be one that the runtime calls
 import type * as Acorn from "acorn";
 import type { SourceLocation } from "../../runtime/errors/location.ts";
 import { lazily } from "../files.ts";
@@ -117,12 +118,39 @@ class Instrumenter {
         return node.computed ? this.#visit(node.property, guards) : undefined;
       case "Property":
         if (node.computed) this.#visit(node.key, guards);
-        return this.#visit(node.value, guards);
+        return node.kind === "init" && !node.method
+          ? this.#visitValue(node.value, guards)
+          : this.#visit(node.value, guards);
+      case "ReturnStatement":
+        return node.argument ? this.#visitValue(node.argument, guards) : undefined;
+      case "ArrowFunctionExpression":
+        for (const parameter of node.params) this.#visit(parameter, guards);
+        return this.#visitValue(node.body, guards);
       case "CallExpression":
         if (this.#conditions.capiName(node.callee)) return this.#visitCapiCall(node, guards);
     }
     if (!this.#isDefinition(node)) return this.#visitChildren(node, guards);
     this.#wrap(node, `$origin(${this.#siteOf(node)}, `, () => this.#visitChildren(node, guards));
+  }
+
+  /** A function that is stored, returned or handed to the C API can be blamed after it has returned. */
+  #visitValue(node: Node, guards: readonly string[]): void {
+    if (!isFunction(node)) return this.#visit(node, guards);
+    this.#wrap(node, `$origin(${this.#siteOf(node)}, `, () => this.#visit(node, guards));
+  }
+
+  /** A local function is stamped by a statement of its own, since wrapping it would lose its name. */
+  #stampLocalFunctions(statement: Node): void {
+    const ids = statement.type === "VariableDeclaration"
+      ? statement.declarations.filter(({ init }) => isFunction(init)).map(({ id }) => id)
+      : statement.type === "FunctionDeclaration" && statement.id
+      ? [statement.id]
+      : [];
+    for (const id of ids) {
+      if (id.type !== "Identifier") continue;
+      const text = ` $origin(${this.#siteOf(id)}, ${id.name});`;
+      this.edits.push({ at: statement.end, position: statement.loc!.end, text });
+    }
   }
 
   #isDefinition(node: Node): boolean {
@@ -142,6 +170,7 @@ class Instrumenter {
     let guards = outer;
     for (const statement of statements) {
       this.#visit(statement, guards);
+      this.#stampLocalFunctions(statement);
       if (statement.type !== "IfStatement" || !alwaysExits(statement.consequent)) continue;
       guards = [...guards, ...this.#conditions.guardsFor(statement.test, false)];
     }
@@ -154,9 +183,9 @@ class Instrumenter {
     );
     const last = node.arguments.at(-1);
     if (!last) return this.#wrap(node, `($site(${site}), `, () => this.#visit(node.callee, guards));
-    for (const part of [node.callee, ...node.arguments.slice(0, -1)]) this.#visit(part, guards);
+    for (const part of [node.callee, ...node.arguments.slice(0, -1)]) this.#visitValue(part, guards);
     const value = last.type === "SpreadElement" ? last.argument : last;
-    this.#wrap(value, `$site(${site}, (`, () => this.#visit(value, guards), "))");
+    this.#wrap(value, `$site(${site}, (`, () => this.#visitValue(value, guards), "))");
   }
 
   #wrap(node: Node, before: string, visitInside: () => void, after = ")"): void {
