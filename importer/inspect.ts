@@ -100,7 +100,8 @@ export function inspectExtension(file: string, options: Pick<RuntimeOptions, "pr
   } catch (thrown) {
     if (thrown instanceof ExtensionCrash) add(thrown.hint, thrown.reason);
     else if (thrown instanceof PythonError) {
-      add(thrown.hint, thrown.hint?.rule.startsWith("extension") === false ? thrown.message : String(thrown));
+      const isRefusal = thrown.hint && thrown.hint.rule !== "extension-raised";
+      add(thrown.hint, isRefusal && thrown.message || String(thrown));
     } else throw thrown;
   }
   for (const { hint, message } of process.main.warnings) if (hint && hint.rule !== "gil-enabled") add(hint, message);

@@ -161,7 +161,7 @@ export const RULES = {
   "leak": risk("A reference that is never released keeps its object, and all that it holds, for ever.",
     "Call Py_DECREF when done, or release it where its holder is cleared and freed."),
   "no-gil-slot": note("Without Py_mod_gil, importing the module turns the GIL on in a free-threaded build.",
-    "Add Py_mod_gil, with Py_MOD_GIL_NOT_USED if the module is thread-safe."),
+    "Add Py_mod_gil, with Py_MOD_GIL_NOT_USED if the module is thread-safe (single-phase: PyUnstable_Module_SetGIL)."),
   "no-module-name": note("The importer ignores Py_mod_name, but tools and debuggers read it.",
     "Add PySlot_STATIC_DATA(Py_mod_name, \"name\")."),
   "soft-deprecated": note("It keeps working without warnings, but gets no new features.",

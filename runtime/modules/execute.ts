@@ -5,6 +5,7 @@ import { error } from "../errors/raise.ts";
 import { refusal } from "../errors/report.ts";
 import { traced, tracer } from "../errors/trace.ts";
 import { enter, failure, integerResult } from "../gate.ts";
+import { LIMITS } from "../limits.ts";
 import { Address, Memory } from "../memory/memory.ts";
 import { ModuleObj } from "../objects/module.ts";
 import type { Obj } from "../objects/object.ts";
@@ -27,6 +28,7 @@ export function moduleName(module: ModuleObj): string {
 /** State of size 0 is allocated too: having state is what marks a module as executed. */
 export function allocateState(module: ModuleObj, size: number): void {
   if (module.state || size < 0) return;
+  if (size > LIMITS.allocation) throw refusal("too-large", {}, module.definition?.at("mod_state_size"));
   module.state = new Address(new Memory(size, module), `the state of module ${module.name ?? "?"}`);
   if (size) tracer()?.({ event: "state", size });
 }

@@ -89,11 +89,15 @@ export class SlotReader {
     if (entry.flags & SlotFlag.HAS_FALLBACK) return this.#note(entry, "skipped", "unknown, and has a fallback");
     if (entry.flags & SlotFlag.OPTIONAL) return this.#note(entry, "skipped", "unknown, and optional");
     const other = this.#known[this.owner === "type" ? "module" : "type"].get(entry.id);
-    if (other) return this.#refuse(entry, `wrong-slot-owner/${this.owner}`, { slot: other.name });
+    const newer = fixForNewerSlot(entry.id, this.owner);
+    // Old versions number the two kinds of slot apart, so there a newer slot's ID only looks like the other kind's.
+    if (other && (this.#profile.policies.shortSlotIds || !newer.fix)) {
+      return this.#refuse(entry, `wrong-slot-owner/${this.owner}`, { slot: other.name });
+    }
     if (entry.id === INVALID_SLOT_ID && this.#profile.policies.shortSlotIds) {
       return this.#refuse(entry, "unknown-slot/invalid");
     }
-    this.#refuse(entry, `unknown-slot/${this.owner}`, fixForNewerSlot(entry.id, this.owner));
+    this.#refuse(entry, `unknown-slot/${this.owner}`, newer);
   }
 
   #nest(entry: KnownEntry, inLegacyArray: boolean): void {
@@ -112,6 +116,7 @@ export class SlotReader {
       };
       return this.#refuse(entry, `unknown-slot/${this.owner}`, details);
     }
+    if (entry.flags & SlotFlag.STATIC) freezeStatic(useArray(entry.value, "slots", entry));
     this.#readArray(useArray(entry.value, "slots", entry), legacy, entry);
   }
 

@@ -2,7 +2,7 @@
 import { crash, describeValue } from "../errors/crash.ts";
 import type { Place } from "../errors/hint.ts";
 import { originOf } from "../errors/location.ts";
-import { advise } from "../errors/report.ts";
+import { advise, isChecking } from "../errors/report.ts";
 import { SlotFlag } from "../objects/flags.ts";
 import { Obj } from "../objects/object.ts";
 import { didYouMean } from "../suggest.ts";
@@ -17,6 +17,8 @@ export type RawSlot =
 
 /** Stands for an address where a pointer is read as a number. */
 const SOME_ADDRESS = 2 ** 46;
+/** Takes the place of a wrong size under `check`, so that the faults after it are found too. */
+const AMPLE_SIZE = 4096;
 
 function mayBeIn(member: string, { slot, flags }: KnownEntry): boolean {
   if (flags & SlotFlag.INTPTR) return member === "sl_ptr";
@@ -32,7 +34,10 @@ function unionValue(raw: RawSlot, entry: KnownEntry): unknown {
   if (!member) return raw.sl_ptr ?? null;
   if (mayBeIn(member, entry)) return raw[member];
   const expected = entry.flags & SlotFlag.INTPTR ? "sl_ptr, as it has PySlot_INTPTR" : entry.slot.member;
-  throw crash("wrong-union-member", `${entry.label} has its value in ${member}, but is read from ${expected}`, entry);
+  const problem = `${entry.label} has its value in ${member}, but is read from ${expected}`;
+  if (!isChecking()) throw crash("wrong-union-member", problem, entry);
+  advise("wrong-union-member", problem, entry);
+  return raw[member];
 }
 
 export function slotValue(raw: RawSlot, entry: KnownEntry): unknown {
@@ -46,7 +51,7 @@ export function slotValue(raw: RawSlot, entry: KnownEntry): unknown {
   if (typeof value === "number") return value;
   if (typeof value === "bigint" || value === null) return Number(value);
   adviseOnType(entry, value, "a number");
-  return SOME_ADDRESS;
+  return !isChecking() ? SOME_ADDRESS : member === "sl_size" ? AMPLE_SIZE : 0;
 }
 
 function adviseOnType(entry: KnownEntry, value: unknown, expected: string): void {

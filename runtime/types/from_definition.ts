@@ -1,10 +1,11 @@
 // `PyType_FromSlots` and the four functions that take a spec.
 import type { PyType_Spec } from "../capi/structs.ts";
 
+import type { Place } from "../errors/hint.ts";
 import { originOf } from "../errors/location.ts";
 import { Raised } from "../errors/raise.ts";
 import { advise, caution, isChecking, refusal, refuse } from "../errors/report.ts";
-import { traced, tracer } from "../errors/trace.ts";
+import { traced, tracer, typeNameIn } from "../errors/trace.ts";
 import { subtypeDealloc } from "../memory/destroy.ts";
 import { use, useType } from "../memory/references.ts";
 import { objectType, typeType } from "../objects/builtin_types.ts";
@@ -49,7 +50,8 @@ export function typeFromSpec(spec: PyType_Spec, given: SpecArguments): TypeObj {
 
 function create(definition: TypeDefinition, given: SpecArguments): TypeObj {
   try {
-    return traced("type", definition.name ?? "", () => build(definition.read(), given));
+    const name = definition.name ?? (tracer() && typeNameIn(definition.slots));
+    return traced("type", name ?? "", () => build(definition.read(), given));
   } catch (thrown) {
     if (!(thrown instanceof Raised && thrown.exception.hint && isChecking())) throw thrown;
     // Hand back a plain type in its place, so that the exec slot goes on and its later faults are found too.
@@ -63,10 +65,15 @@ function create(definition: TypeDefinition, given: SpecArguments): TypeObj {
   }
 }
 
+/** What is given as an argument is blamed on the call, which is the default place. */
+function placeOfBases(definition: TypeDefinition, argument: Obj | null | undefined): Place {
+  return argument ? {} : definition.at(definition.valueOf("tp_bases") ? "tp_bases" : "tp_base");
+}
+
 function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): readonly Obj[] {
   const { baseSlotsAlike, bothBaseSlotsWarn } = currentProfile().policies;
   const [several, single] = [definition.valueOf("tp_bases"), definition.valueOf("tp_base")];
-  const place = definition.at(several ? "tp_bases" : "tp_base");
+  const place = placeOfBases(definition, argument);
   if (several && single && bothBaseSlotsWarn) caution("both-base-slots", { name: definition.name! }, place);
   const given = argument ?? use(several ?? single ?? objectType, place);
   if (!baseSlotsAlike && !argument) {
@@ -97,7 +104,7 @@ function checkImmutability(definition: TypeDefinition, bases: readonly Obj[]): v
 }
 
 function metaclassOf(definition: TypeDefinition, bases: readonly Obj[], given: SpecArguments): TypeObj {
-  const place = definition.at("tp_metaclass");
+  const place = given.metaclass ? {} : definition.entries.get("tp_metaclass") ?? placeOfBases(definition, given.bases);
   const metaclass = winningMetaclass(
     given.metaclass ?? useType(definition.valueOf("tp_metaclass") ?? typeType),
     bases,
@@ -152,7 +159,7 @@ function finishAttributes(
 
 function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
   const name = definition.name!;
-  const basesPlace = definition.entries.get("tp_bases") ?? definition.at("tp_base");
+  const basesPlace = placeOfBases(definition, given.bases);
   definition.flags &= ~knownSlots(currentProfile()).missingTypeFlags;
   const bases = basesOf(definition, given.bases);
   checkImmutability(definition, bases);
@@ -176,7 +183,7 @@ function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
 
   type.mro = resolutionOrder(type, basesPlace);
   fillAndInherit(type, functions, () => addAttributes(type, definition));
-  finishHeapType(type, definition.at("tp_flags"));
+  finishHeapType(type, definition.at("tp_flags"), definition.entries.get("tp_free"));
   checkLayout(type, definition);
   finishAttributes(type, definition, layout);
   runAddedSlots(type, definition.entries.values());

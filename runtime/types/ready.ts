@@ -55,13 +55,13 @@ const MANAGED = [
   { bit: Flag.MANAGED_WEAKREF, flag: "Py_TPFLAGS_MANAGED_WEAKREF", key: "weakrefoffset", field: "tp_weaklistoffset" },
 ] as const;
 
-/** The rest of readying a heap type. `place` is where its flags are given. */
-export function finishHeapType(type: TypeObj, place?: Place): void {
+/** The rest of readying a heap type. `place` is where its flags are given, and `freePlace` its `tp_free`. */
+export function finishHeapType(type: TypeObj, place?: Place, freePlace = place): void {
   const { layouts, policies } = currentProfile();
   const name = type.tp_name;
   const collected = type.has(Flag.HAVE_GC);
   if (collected && type.has(Flag.BASETYPE) && (type.slots.tp_free ?? freeObject) === freeObject) {
-    refuse("gc-with-plain-free", { name }, place);
+    refuse("gc-with-plain-free", { name }, freePlace);
   }
   for (const { bit, flag, key, field } of MANAGED) {
     if (!type.has(bit)) continue;
