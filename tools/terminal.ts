@@ -11,8 +11,17 @@ export type Part = string | readonly [Style, string];
 /** Control characters but newline and tab, and those that reorder text. */
 const UNSAFE = /(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 
+function escapeCharacter(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 function escaped(text: string): string {
-  return text.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return text.replace(UNSAFE, escapeCharacter);
+}
+
+/** For names and the like, where a line break would pass for another line of slotlab's own. */
+export function oneLine(text: string): string {
+  return escaped(text).replace(/[\n\t]/g, escapeCharacter);
 }
 
 export function isTerminal(descriptor: 1 | 2): boolean {

@@ -14,7 +14,6 @@ function createProgram(ts: Compiler, files: readonly string[]): TypeScript.Progr
   const capi = [packageFile("capi.ts"), packageFile("dist/types/capi.d.ts")].find(kindOf)!;
   const options: TypeScript.CompilerOptions = {
     strict: true,
-
     allowJs: true,
     checkJs: true,
     noEmit: true,
@@ -40,8 +39,10 @@ function slotsIn(ts: Compiler, source: TypeScript.SourceFile): { id: TypeScript.
       ts.isCallExpression(node) && node.arguments.length === 2 && /\bPySlot_[A-Z_0-9]+$/.test(node.expression.getText())
     ) found.push({ id: node.arguments[0], value: node.arguments[1] });
     if (ts.isObjectLiteralExpression(node)) {
-      const field = (pattern: RegExp): TypeScript.Node | undefined =>
-        node.properties.filter(ts.isPropertyAssignment).find(({ name }) => pattern.test(name.getText()))?.initializer;
+      const field = (pattern: RegExp): TypeScript.Node | undefined => {
+        const property = node.properties.find(({ name }) => name && pattern.test(name.getText().replace(/["']/g, "")));
+        return property && ts.isPropertyAssignment(property) ? property.initializer : property?.name;
+      };
       const [id, value] = [field(/^(sl_id|slot)$/), field(VALUE_FIELDS)];
       if (id && value) found.push({ id, value });
     }

@@ -2,7 +2,7 @@ import { check } from "../check/check.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
 import { showField } from "../render/failure.ts";
-import { line, place, printJson, shortPaths } from "../terminal.ts";
+import { line, oneLine, place, printJson, shortPaths } from "../terminal.ts";
 
 function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -19,7 +19,7 @@ function run(args: Arguments): boolean {
       " ",
       [isNote ? "dim" : "red", rule],
       isNote ? " note: " : " ",
-      shortPaths(message),
+      oneLine(shortPaths(message)),
     );
     if (path?.includes(">")) showField("slot", path);
     showField("fix", fix);

@@ -6,7 +6,7 @@ import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
 import { errorAsJson, isFailure, showFailure, showLeak, showWarning } from "../render/failure.ts";
 import { showLayout } from "../render/layout.ts";
 import { traceWriter } from "../render/trace.ts";
-import { line, printJson } from "../terminal.ts";
+import { line, oneLine, printJson } from "../terminal.ts";
 
 /** One import, shown as it goes, or gathered for JSON. */
 class Report {
@@ -54,7 +54,7 @@ class Report {
     if (!this.isText) return;
     line(["bold", this.json.repr as string]);
     if (typeof doc === "string" && doc) line("  ", ["dim", doc.split("\n")[0]]);
-    for (const [name, repr] of attributes) line(`  ${name}: ${repr}`);
+    for (const [name, repr] of attributes) line(oneLine(`  ${name}: ${repr}`));
     for (const [name, regions] of layouts) showLayout(name, regions as Region[]);
   }
 

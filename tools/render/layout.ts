@@ -1,6 +1,6 @@
 // An instance's bytes, drawn as a stack of boxes.
 import type { Region } from "../../mod.ts";
-import { line } from "../terminal.ts";
+import { line, oneLine } from "../terminal.ts";
 
 function rowsOf({ kind, owner, size, members }: Region): string[] {
   const title = {
@@ -13,7 +13,7 @@ function rowsOf({ kind, owner, size, members }: Region): string[] {
   return [
     `${title} (${size} bytes${kind === "items" ? " each" : ""})`,
     ...members.map((member) => `  ${member.offset}: ${member.type} ${member.name}`),
-  ];
+  ].map(oneLine);
 }
 
 export function showLayout(name: string, regions: readonly Region[]): void {
@@ -21,10 +21,15 @@ export function showLayout(name: string, regions: readonly Region[]): void {
   const border = (offset: number | string, left: string, right: string): void =>
     line(String(offset).padStart(6), " ", ["dim", left + "─".repeat(width + 2) + right]);
   line();
-  line(["bold", `An instance of ${name}`]);
+  line(["bold", `An instance of ${oneLine(name)}`], ["dim", " (offsets in bytes)"]);
   regions.forEach((region, index) => {
     border(region.offset, index ? "├" : "┌", index ? "┤" : "┐");
-    for (const row of rowsOf(region)) line("       ", ["dim", "│ "], row.padEnd(width), ["dim", " │"]);
+    for (const row of rowsOf(region)) {
+      line("       ", ["dim", "│ "], region.kind === "padding" ? ["dim", row.padEnd(width)] : row.padEnd(width), [
+        "dim",
+        " │",
+      ]);
+    }
   });
   const last = regions.at(-1)!;
   border(last.kind === "items" ? "…" : last.offset + last.size, "└", "┘");

@@ -1,8 +1,8 @@
 // Trace events as an indented story.
 import type { TraceEvent } from "../../mod.ts";
-import { line, type Part, shortPaths } from "../terminal.ts";
+import { line, oneLine, type Part, shortPaths } from "../terminal.ts";
 
-const OPENINGS = { import: "import", create: "create the module", exec: "run the exec slot of", type: "make a type" };
+const OPENINGS = { import: "import", create: "create the module", exec: "run the exec slot of", type: "make the type" };
 const OUTCOME_STYLES = { applied: "green", skipped: "yellow", refused: "red" } as const;
 
 function sentence(event: TraceEvent): Part[] {
@@ -14,7 +14,7 @@ function sentence(event: TraceEvent): Part[] {
     case "end":
       return event.ok
         ? event.step === "import" ? [["green", "done"], `: ${event.name} is in sys.modules`] : []
-        : [["red", "failed"]];
+        : [["red", "failed"], ` to ${OPENINGS[event.step]} ${event.name}`.trimEnd()];
     case "found":
       return [`found ${shortPaths(event.file)}`];
     case "hook":
@@ -29,18 +29,21 @@ function sentence(event: TraceEvent): Part[] {
       return [
         `${"  ".repeat(event.depth)}${event.slot}: `,
         [OUTCOME_STYLES[event.outcome], event.outcome],
-        event.why ? ` (${event.why})` : "",
+        event.why ? ["dim", ` (${event.why})`] : "",
       ];
     case "check":
-      return [`check ${event.check}: `, event.passed ? ["green", "passed"] : ["red", "not passed"], ` (${event.why})`];
+      return [`check ${event.check}: `, event.passed ? ["green", "passed"] : ["red", "not passed"], [
+        "dim",
+        ` (${event.why})`,
+      ]];
     case "token":
-      return [`the module's token is ${event.source}`];
+      return [`the module's token is ${event.source}`, ["dim", " (types find their module by it)"]];
     case "state":
       return [`allocate ${event.size} bytes of module state`];
     case "type":
       return [
-        `made ${event.name}, on ${event.base}: ${event.basicsize} bytes${
-          event.itemsize ? `, and ${event.itemsize} an item` : ""
+        `made ${event.name}, a subclass of ${event.base}: an instance has ${event.basicsize} bytes${
+          event.itemsize ? `, plus ${event.itemsize} for each item` : ""
         }`,
       ];
     case "note":
@@ -52,7 +55,9 @@ function sentence(event: TraceEvent): Part[] {
 export function traceWriter(): (event: TraceEvent) => void {
   let depth = 0;
   return (event) => {
-    const parts = sentence(event);
+    const parts = sentence(event).map((part): Part =>
+      typeof part === "string" ? oneLine(part) : [part[0], oneLine(part[1])]
+    );
     if (parts.length) line("  ".repeat(depth), ...parts);
     depth += event.event === "begin" ? 1 : event.event === "end" ? -1 : 0;
   };
