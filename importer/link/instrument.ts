@@ -118,9 +118,10 @@ class Instrumenter {
         return node.computed ? this.#visit(node.property, guards) : undefined;
       case "Property":
         if (node.computed) this.#visit(node.key, guards);
-        return node.kind === "init" && !node.method
-          ? this.#visitValue(node.value, guards)
-          : this.#visit(node.value, guards);
+        if (node.kind !== "init") return this.#visit(node.value, guards);
+        return node.method
+          ? this.#visitMethod(node.value as Acorn.FunctionExpression, guards)
+          : this.#visitValue(node.value, guards);
       case "ReturnStatement":
         return node.argument ? this.#visitValue(node.argument, guards) : undefined;
       case "ArrowFunctionExpression":
@@ -137,6 +138,13 @@ class Instrumenter {
   #visitValue(node: Node, guards: readonly string[]): void {
     if (!isFunction(node)) return this.#visit(node, guards);
     this.#wrap(node, `$origin(${this.#siteOf(node)}, `, () => this.#visit(node, guards));
+  }
+
+  /** `ml_meth() {}` becomes `ml_meth: $origin(9, function() {})`, where the two mean the same. */
+  #visitMethod(node: Acorn.FunctionExpression, guards: readonly string[]): void {
+    const visit = (): void => this.#visit(node, guards);
+    if (node.async || node.generator || /\bsuper\b/.test(this.code.slice(node.start, node.end))) return visit();
+    this.#wrap(node, `: $origin(${this.#siteOf(node)}, function`, visit);
   }
 
   /** A local function is stamped by a statement of its own, since wrapping it would lose its name. */

@@ -37,6 +37,8 @@ export default [
   ["silent-failure", "a type's slot written in its array", exec(`const T = add("T",
     PySlot_FUNC(Py_tp_init, () => «-1 → 0»));
     Py_XDECREF(PyObject_CallNoArgs(T));`)],
+  ["silent-failure", "a function written as a method", moduleSlots(`PySlot_STATIC_DATA(Py_mod_methods, methods),`, `const methods = [
+    { ml_name: "f", ml_meth() { return «null → Py_None»; }, ml_flags: METH_NOARGS }];`), CALL],
   ["silent-failure", "a function from a factory", moduleSlots(`PySlot_FUNC(Py_mod_exec, returning(«-1 → 0»)),`, `const returning = (status) =>
     () => status; // here`)],
   ["silent-failure", "a local function", exec(`const init = () => «-1 → 0»;
