@@ -19,6 +19,7 @@ export const TIMEOUT: Option = { value: "SECONDS", help: "stop an extension that
 /** A profile's file is linked like an extension, so it may lie in any folder and be TypeScript under Node. */
 function profileFromFile(file: string): slotlab.Profile {
   const unit = link(resolve(file));
+  const start = { file: unit.file, line: 1, column: 1 };
   let exported: unknown[];
   try {
     const { exports } = evaluate(unit, { "slotlab": slotlab, "slotlab/capi": capi });
@@ -26,11 +27,11 @@ function profileFromFile(file: string): slotlab.Profile {
   } catch (thrown) {
     const error = thrown instanceof Error ? thrown : new Error(String(thrown));
     const reason = error instanceof slotlab.InputError ? error.reason : `${error.name}: ${error.message}`;
-    throw new slotlab.InputError(reason, locateIn([unit], error.stack ?? "") ?? { file, line: 1, column: 1 });
+    throw new slotlab.InputError(reason, locateIn([unit], error.stack ?? "") ?? start);
   }
   const found = new Set((exported as slotlab.Profile[]).filter((each) => definedProfiles.has(each)));
   if (found.size === 1 || found.has(exported[0] as slotlab.Profile)) return [...found][0];
-  throw new slotlab.InputError(`${file}: must export one profile, as in: export default defineProfile({ … })`);
+  throw new slotlab.InputError("must export one profile, as in: export default defineProfile({ … })", start);
 }
 
 export function loadProfile(nameOrFile: string | undefined): slotlab.Profile {

@@ -5,7 +5,7 @@ const profile: Profile = defineProfile({
   name: "minimal",
   hooks: ["PyModExport"],
   abis: ["abi3t"],
-  symbols: { PyModuleDef_Init: false, PyModule_Create: false, PyModule_FromDefAndSpec: false },
+  symbols: { PyModuleDef_Init: false, PyModule_Create2: false, PyModule_FromDefAndSpec2: false },
 });
 
 export default profile;

@@ -1,7 +1,7 @@
 import { ExtensionCrash } from "../../runtime/errors/crash.ts";
 import type { Hint } from "../../runtime/errors/hint.ts";
 import type { Profile } from "../../runtime/profiles/profile.ts";
-import { profiles } from "../../runtime/profiles/registry.ts";
+import { releasedProfiles } from "../../runtime/profiles/registry.ts";
 import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/state/interpreter.ts";
 import { extensionFile } from "./extension_file.ts";
 import { PythonError } from "./python_error.ts";
@@ -69,7 +69,7 @@ function cell(name: string, options: RuntimeOptions, kind: InterpreterKind): Mat
  */
 export function matrix(file: string, options: MatrixOptions = {}): MatrixCell[] {
   const { name, options: finding } = extensionFile(file);
-  const chosen = options.profiles ?? profiles.filter(({ evidence }) => evidence !== "draft");
+  const chosen = options.profiles ?? releasedProfiles;
   return chosen.flatMap((profile) =>
     INTERPRETER_KINDS.map((kind) => cell(name, { ...finding, profile, abi: options.abi }, kind))
   );

@@ -25,14 +25,15 @@ export class Conditions {
 
   noteVariable(name: string, value: Expression): void {
     const source = this.#constant(value);
-    // A plain literal is more likely a counter's starting value than a setting.
-    if (source?.includes("capi.")) this.#aliases.set(name, source);
+    // A plain literal is more likely a counter's starting value than a setting, unless it is named like a `#define`.
+    if (source && (source.includes("capi.") || /^[A-Z][A-Z\d_]+$/.test(name))) this.#aliases.set(name, source);
   }
 
   /** What must hold at build time for `test` to come out as `outcome`. */
   guardsFor(test: AnyNode, outcome: boolean): string[] {
     const source = this.#constant(test);
     if (source) return source.includes("capi.") ? [outcome ? source : `!(${source})`] : [];
+    if (test.type === "UnaryExpression" && test.operator === "!") return this.guardsFor(test.argument, !outcome);
     if (test.type !== "LogicalExpression" || test.operator !== (outcome ? "&&" : "||")) return [];
     return [...this.guardsFor(test.left, outcome), ...this.guardsFor(test.right, outcome)];
   }
@@ -55,6 +56,10 @@ export class Conditions {
       case "BinaryExpression":
       case "LogicalExpression":
         return joined([node.left, node.right], ` ${node.operator} `);
+      case "ConditionalExpression": {
+        const [test, yes, no] = [node.test, node.consequent, node.alternate].map((part) => this.#constant(part));
+        return test && yes && no && `(${test} ? ${yes} : ${no})`;
+      }
       case "CallExpression": {
         const name = this.capiName(node.callee)!;
         return BUILD_MACROS.has(name) ? prefixed(`capi.${name}`, joined(node.arguments, ", ")) : null;

@@ -8,9 +8,11 @@ import {
   type BuildTarget,
   isCPythonName,
   isInProfile,
+  lacksSymbol,
   outsideStableAbi,
 } from "../../runtime/profiles/build_target.ts";
-import { DRAFT_NAMES } from "../../runtime/profiles/drafts.ts";
+import { DRAFT_HOOK_TAKES_SPEC, DRAFT_NAMES } from "../../runtime/profiles/drafts.ts";
+import { MACRO_ADVICE } from "../../runtime/profiles/macros.ts";
 import type { Profile } from "../../runtime/profiles/profile.ts";
 import { SLOTS } from "../../runtime/slots/table.ts";
 import { didYouMean } from "../../runtime/suggest.ts";
@@ -29,10 +31,14 @@ function opaqueStruct(fields: Record<string, capi.FieldType>): unknown {
 function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
   const { headers, version, limitedApi, tag } = target;
   const isFreeThreaded = headers.freeThreaded;
-  const defined = (name: string): boolean =>
-    name === "Py_LIMITED_API"
-      ? limitedApi !== 0
-      : (name in all || isCPythonName(name)) && isInProfile(name, headers) && !outsideStableAbi(name, target);
+  const defined = (name: string): boolean => {
+    if (name === "Py_LIMITED_API") return limitedApi !== 0;
+    if (isCPythonName(name) || Object.hasOwn(capi, name)) {
+      return isInProfile(name, headers) && !outsideStableAbi(name, target);
+    }
+    // What a profile adds is only in its own headers.
+    return headers === profile && !limitedApi && Object.hasOwn(all, name);
+  };
   const all: Record<string, unknown> = {
     ...capi,
     ...headers.flags,
@@ -50,7 +56,7 @@ function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
     defined,
     ...(tag === "abi3t" && { struct: opaqueStruct }),
   };
-  return Object.fromEntries(Object.entries(all).filter(([name]) => profile.symbols[name] !== false));
+  return Object.fromEntries(Object.entries(all).filter(([name]) => !lacksSymbol(name, profile)));
 }
 
 export function symbolTable(profile: Profile, target: BuildTarget): SymbolTable {
@@ -78,26 +84,32 @@ function compiledUses({ uses }: Unit, table: SymbolTable): Use[] {
   );
 }
 
+function whyUnknown(name: string, table: SymbolTable): string {
+  if (!isCPythonName(name)) return `slotlab/capi has no ${name}${didYouMean(name, Object.keys(table))}`;
+  const advice = MACRO_ADVICE.get(name);
+  return `CPython has ${name}, but slotlab does not provide it${advice ? `; ${advice}` : ""}`;
+}
+
+/** A library that does not link is never run, so only its text can show that its export hook has a parameter. */
+const HOOK_WITH_PARAMETER = /\bPyModExportU?_\w+(?: = (?:function ?\w*)?)?\(\w+\) (?:\{|=>)/;
+
 /** What the compiler would refuse is an `InputError`; what the dynamic loader would refuse is an `ImportError`. */
 export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget): SymbolTable {
   const table = symbolTable(profile, target);
   const uses = compiledUses(unit, table);
   for (const { name, site } of uses) {
-    const problem = outsideStableAbi(name, target) ?? (
-      name in table || profile.symbols[name] === false
-        ? null
-        : isCPythonName(name)
-        ? `CPython has ${name}, but slotlab does not provide it`
-        : `slotlab/capi has no ${name}${didYouMean(name, Object.keys(table))}`
-    );
+    const isKnown = Object.hasOwn(table, name) || lacksSymbol(name, profile);
+    const problem = outsideStableAbi(name, target) ?? (isKnown ? null : whyUnknown(name, table));
     if (problem) throw new InputError(problem, unit.sites[site]);
   }
-  const draft = uses.find(({ name }) => name in DRAFT_NAMES && !isInProfile(name, target.headers));
+  const draft = uses.find(({ name }) => Object.hasOwn(DRAFT_NAMES, name) && !isInProfile(name, target.headers));
   const missing = draft ?? uses.find(({ name }) => !(name in table));
   if (missing) {
     const details = { file: unit.file, symbol: missing.name };
     const raised = refusal(draft ? "draft-api" : "undefined-symbol", details, { origin: unit.sites[missing.site] });
-    if (draft) raised.exception.hint = { ...raised.exception.hint!, draft: DRAFT_NAMES[draft.name] };
+    const hasDraftHook = !profile.policies.exportHookTakesSpec && HOOK_WITH_PARAMETER.test(unit.code);
+    const note = draft ? DRAFT_NAMES[draft.name] : hasDraftHook && DRAFT_HOOK_TAKES_SPEC;
+    if (note) raised.exception.hint = { ...raised.exception.hint!, draft: note };
     throw raised;
   }
   if (target.tag === "abi3" && profile.freeThreaded) {

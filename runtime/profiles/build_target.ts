@@ -2,13 +2,14 @@
 import type { PyABIInfo } from "../capi/structs.ts";
 import { InputError } from "../errors/input_error.ts";
 import { minorVersion } from "../modules/abi.ts";
-import { AbiFlag, TypeFlag } from "../objects/flags.ts";
-import { type SlotDefinition, SLOTS } from "../slots/table.ts";
+import { AbiFlag } from "../objects/flags.ts";
+import { SLOTS } from "../slots/table.ts";
 import { didYouMean } from "../suggest.ts";
 import { packVersion } from "./derive.ts";
 import { DRAFT_NAMES } from "./drafts.ts";
+import { FUNCTION_OF_MACRO, MACRO_ADVICE, MACROS_IN_HEADERS, MACROS_IN_LIMITED_API, SLOT_OF_MACRO } from "./macros.ts";
 import type { Profile } from "./profile.ts";
-import { DEFAULT_PROFILE, profiles } from "./registry.ts";
+import { DEFAULT_PROFILE, releasedProfiles } from "./registry.ts";
 import { CPYTHON_NAMES } from "./symbols.ts";
 
 export interface BuildTarget {
@@ -24,14 +25,13 @@ export interface BuildTarget {
   readonly limitedApi: number;
 }
 
-const RELEASED = profiles.filter(({ evidence }) => evidence !== "draft");
 const OLDEST_STABLE_MINOR = 2;
 
 function fixedTargets(): BuildTarget[] {
   const latest = DEFAULT_PROFILE.version >> 16 & 0xff;
   const stable = (tag: string, minor: number): BuildTarget => {
     const limitedApi = packVersion(`3.${minor}`) & ~0xff;
-    const headers = RELEASED.find(({ version, abis }) =>
+    const headers = releasedProfiles.find(({ version, abis }) =>
       version >= limitedApi && abis.includes(tag) && abis[0].endsWith("t") === tag.endsWith("t")
     )!;
     return {
@@ -43,7 +43,7 @@ function fixedTargets(): BuildTarget[] {
     };
   };
   return [
-    ...RELEASED.map((headers) => ({ ...targetOf(headers), name: headers.abis[0], tag: headers.abis[0] })),
+    ...releasedProfiles.map((headers) => ({ ...targetOf(headers), name: headers.abis[0], tag: headers.abis[0] })),
     ...Array.from({ length: latest - OLDEST_STABLE_MINOR + 1 }, (_, index) => stable("abi3", latest - index)),
     stable("abi3t", latest),
   ];
@@ -86,22 +86,15 @@ function cpythonNames(): Map<string, string> {
 }
 
 export function isCPythonName(name: string): boolean {
-  return cpythonNames().has(name);
+  return cpythonNames().has(name) || MACRO_ADVICE.has(name);
 }
 
-/** Macros, which CPython's own list of the Stable ABI leaves out, and the version whose limited API has them. */
-const MACROS: [RegExp, string][] = [
-  [
-    /^Py(Tuple|List|Bytes|Float|Unicode|Dict|Sequence_Fast)_(GET|SET|AS)_|^Py_X?SETREF$|^Py_TPFLAGS_(MANAGED_|PREHEADER|SEQUENCE|MAPPING)/,
-    "none",
-  ],
-  [/^PySlot_|^PyABIInfo_/, "3.15"],
-  [/^Py_MOD_GIL_/, "3.13"],
-  [/^Py_MOD_/, "3.12"],
-];
+function matching(table: readonly (readonly [RegExp, string])[], name: string): string | undefined {
+  return table.find(([pattern]) => pattern.test(name))?.[1];
+}
 
 /** These need the layout of `PyObject`, which abi3t hides. */
-const NEEDS_OBJECT_LAYOUT = /^PyModuleDef_|^PyModule_(Create|FromDefAndSpec|ExecDef)$/;
+const NEEDS_OBJECT_LAYOUT = /^PyModuleDef_|^PyModule_(Create2?|FromDefAndSpec2?|ExecDef)$/;
 
 /** Why a Stable ABI build may not use a name, or null if it may. */
 export function outsideStableAbi(name: string, { tag, limitedApi, name: abi }: BuildTarget): string | null {
@@ -109,22 +102,28 @@ export function outsideStableAbi(name: string, { tag, limitedApi, name: abi }: B
   if (tag === "abi3t" && NEEDS_OBJECT_LAYOUT.test(name)) {
     return `${name} cannot be used in ${abi}, where PyModuleDef is opaque`;
   }
-  const since = cpythonNames().get(name) ?? MACROS.find(([pattern]) => pattern.test(name))?.[1] ?? "3.2";
+  const since = cpythonNames().get(FUNCTION_OF_MACRO.get(name) ?? name) ?? matching(MACROS_IN_LIMITED_API, name) ??
+    "3.2";
   if (since === "none" || name in DRAFT_NAMES) return `${name} is not in the Stable ABI, so ${abi} cannot use it`;
   if (packVersion(since) >> 16 <= limitedApi >> 16) return null;
   return `${name} is in the Stable ABI only since ${since}, and ${abi} is that of ${minorVersion(limitedApi)}`;
 }
 
+/** Whether a profile lacks a function, or the function that a macro calls. */
+export function lacksSymbol(name: string, { symbols }: Profile): boolean {
+  return (symbols[name] ?? symbols[FUNCTION_OF_MACRO.get(name) ?? name]) === false;
+}
+
 /** Whether a profile's own headers have a name, given that some version does. */
 export function isInProfile(name: string, profile: Profile): boolean {
-  if (name in profile.slots || name in profile.flags) return true;
-  if (name in profile.symbols) return profile.symbols[name] !== false;
+  // Every table has the terminator, but its name came with PySlot.
+  if (name !== "Py_slot_end" && (name in profile.slots || name in profile.flags)) return true;
+  if (lacksSymbol(name, profile)) return false;
+  if (name in profile.symbols) return true;
   if (name === "Py_GIL_DISABLED") return profile.freeThreaded;
-  if (name === "Py_LIMITED_API" || name in DRAFT_NAMES || name in (SLOTS as Record<string, SlotDefinition>)) {
-    return false;
-  }
-  if (name.startsWith("Py_TPFLAGS_")) return !(name.slice("Py_TPFLAGS_".length) in TypeFlag);
-  if (name.startsWith("PySlot")) return "Py_slot_subslots" in profile.slots && !(name in DEFAULT_PROFILE.flags);
-  if (name.startsWith("PyABIInfo")) return "Py_mod_abi" in profile.slots;
-  return name.startsWith("Py_MOD_GIL_") ? "Py_mod_gil" in profile.slots : true;
+  if (name === "Py_LIMITED_API" || name in DRAFT_NAMES || name in DEFAULT_PROFILE.flags) return false;
+  const slot = matching(SLOT_OF_MACRO, name);
+  if (slot) return slot in profile.slots;
+  if (name in SLOTS) return false;
+  return profile.version >> 16 >= packVersion(matching(MACROS_IN_HEADERS, name) ?? "3.0") >> 16;
 }

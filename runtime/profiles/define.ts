@@ -2,7 +2,8 @@ import * as v from "valibot";
 import * as capi from "../capi/mod.ts";
 import { InputError } from "../errors/input_error.ts";
 import { exceptionTypes } from "../objects/exception.ts";
-import { isSignature, SIGNATURE_NAMES } from "../slots/adapters.ts";
+import { SlotFlag, TypeFlag } from "../objects/flags.ts";
+import { SIGNATURE_NAMES } from "../slots/adapters.ts";
 import { canHaveSpecialMethods } from "../slots/special_methods.ts";
 import { DATA_MEMBERS, INVALID_SLOT_ID, type SlotDefinition, SLOTS } from "../slots/table.ts";
 import { didYouMean } from "../suggest.ts";
@@ -22,8 +23,11 @@ function integer(least: number, most: number): v.GenericSchema {
   return v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
 }
 
-function optionalFields(fields: Record<string, v.GenericSchema>): v.GenericSchema {
-  return closedObject(mapValues(fields, (schema) => v.optional(schema)));
+/** An `undefined` would overwrite the base's value, so only the fields in `unsettable` may have it. */
+function optionalFields(fields: Record<string, v.GenericSchema>, unsettable: readonly string[] = []): v.GenericSchema {
+  return closedObject(
+    mapValues(fields, (schema, name) => unsettable.includes(name) ? v.optional(schema) : v.exactOptional(schema)),
+  );
 }
 
 function schemaFor(base: Profile): v.GenericSchema {
@@ -40,7 +44,7 @@ function schemaFor(base: Profile): v.GenericSchema {
     methods: v.array(v.pipe(v.string(), v.regex(/^__\w+__$/, 'expected a name such as "__add__"'))),
     operator: v.string(),
     apply: v.function(),
-  });
+  }, ["alias", "mustBeStatic", "methods", "operator", "apply"]);
   const size = integer(-1024, 2 ** 20);
   const layout = optionalFields({
     basicsize: integer(1, 2 ** 20),
@@ -48,7 +52,7 @@ function schemaFor(base: Profile): v.GenericSchema {
     dictoffset: size,
     weakrefoffset: size,
   });
-  return optionalFields({
+  const fields = {
     name: v.pipe(v.string(), v.nonEmpty("expected a name")),
     base: v.unknown(),
     description: v.string(),
@@ -70,7 +74,8 @@ function schemaFor(base: Profile): v.GenericSchema {
     ),
     defaults: optionalFields({ multipleInterpreters: integer(0, 2), gil: integer(0, 1) }),
     wording: v.record(v.string(), v.string()),
-  });
+  };
+  return optionalFields(fields, Object.keys(fields));
 }
 
 function* slotProblems({ slots = {} }: ProfileChanges, base: Profile, profile: Profile): Generator<string> {
@@ -82,15 +87,22 @@ function* slotProblems({ slots = {} }: ProfileChanges, base: Profile, profile: P
       yield `slots.${name}: no such slot${didYouMean(name, names)}; a new one needs an id, an owner and a value`;
     } else if (name === "Py_slot_end") yield "slots.Py_slot_end: the terminator cannot be changed";
     else if (slot) {
-      const clash = Object.entries(profile.slots).find(([otherName, other]) =>
-        otherName !== name && [other.id, other.alias].includes(slot.id) &&
-        (other.owner === slot.owner || other.owner === "both" || slot.owner === "both")
-      );
-      if (clash) yield `slots.${name}: the ID ${slot.id} belongs to ${clash[0]}`;
+      for (const id of slot.alias ? [slot.id, slot.alias] : [slot.id]) {
+        const clash = Object.entries(profile.slots).find(([otherName, other]) =>
+          otherName !== name && [other.id, other.alias].includes(id) &&
+          (other.owner === slot.owner || other.owner === "both" || slot.owner === "both")
+        );
+        if (clash) yield `slots.${name}: the ID ${id} belongs to ${clash[0]}`;
+      }
       if (slot.methods && !canHaveSpecialMethods(slot.value)) {
         yield `slots.${name}: a ${slot.value} slot cannot have special methods`;
       }
-      if (slot.operator && !isSignature(slot.value)) yield `slots.${name}: only a function slot can be an operator`;
+      if (slot.operator && slot.value !== "binaryfunc" && slot.value !== "ternaryfunc") {
+        yield `slots.${name}: only a binaryfunc or a ternaryfunc can be an operator`;
+      }
+      if (slot.owner === "module" && (slot.methods || slot.operator)) {
+        yield `slots.${name}: a module slot cannot have special methods or be an operator`;
+      }
       if (!isNew && slot.value !== (base.slots[name] ?? SLOTS[name as keyof typeof SLOTS]).value) {
         yield `slots.${name}: the type of an existing slot's value cannot be changed`;
       }
@@ -98,19 +110,46 @@ function* slotProblems({ slots = {} }: ProfileChanges, base: Profile, profile: P
   }
 }
 
-function* otherProblems({ flags = {}, symbols = {}, wording = {} }: ProfileChanges, base: Profile): Generator<string> {
-  for (const [name, change] of Object.entries(flags)) {
-    if (change === false && !(name in base.flags)) {
-      yield `flags.${name}: no such flag${didYouMean(name, Object.keys(base.flags))}`;
+/** The runtime tests these flags by their bits, so a profile can drop them but not move them. */
+const FLAG_FAMILIES: readonly { prefix: string; bits: Readonly<Record<string, number>>; width: number }[] = [
+  { prefix: "PySlot_", bits: SlotFlag, width: 16 },
+  { prefix: "Py_TPFLAGS_", bits: TypeFlag, width: 32 },
+];
+
+function* flagProblems({ flags = {} }: ProfileChanges, base: Profile, profile: Profile): Generator<string> {
+  for (const [name, bit] of Object.entries(flags)) {
+    const family = FLAG_FAMILIES.find(({ prefix }) => name.startsWith(prefix));
+    if (bit === false) {
+      if (!(name in base.flags)) yield `flags.${name}: no such flag${didYouMean(name, Object.keys(base.flags))}`;
+    } else if (family) {
+      const { prefix, bits, width } = family;
+      const fixed = bits[name.slice(prefix.length)] >>> 0;
+      const clash = Object.keys(profile.flags).find((other) =>
+        other !== name && other.startsWith(prefix) && profile.flags[other] === bit
+      );
+      if (fixed && fixed !== bit) yield `flags.${name}: its value is ${fixed}, and cannot be changed`;
+      if (clash) yield `flags.${name}: the value ${bit} belongs to ${clash}`;
+      if (bit >= 2 ** width) yield `flags.${name}: the value ${bit} does not fit in ${width} bits`;
     }
   }
+}
+
+function* otherProblems(changes: ProfileChanges, base: Profile, profile: Profile): Generator<string> {
+  const { symbols = {}, wording = {} } = changes;
   for (const [name, change] of Object.entries(symbols)) {
+    if (name in capi && !/^(Py|PY|METH_)/.test(name)) yield `symbols.${name}: it is slotlab's own, and always there`;
+    if (name in SLOTS || name in profile.slots) yield `symbols.${name}: it is a slot; change it under "slots"`;
+    if (name in base.flags) yield `symbols.${name}: it is a flag; change it under "flags"`;
     if (typeof change === "boolean" && !(name in base.symbols) && !isCPythonName(name) && !(name in capi)) {
       yield `symbols.${name}: CPython has no such function${didYouMean(name, Object.keys(capi))}`;
     }
   }
   for (const [key, text] of Object.entries(wording)) {
-    if (!(key.split(":")[0] in base.wording)) {
+    const [message, slot] = key.split(":");
+    if (slot !== undefined && !(slot in profile.slots)) {
+      yield `wording.${key}: no such slot${didYouMean(slot, Object.keys(profile.slots))}`;
+    }
+    if (!(message in base.wording)) {
       yield `wording.${key}: no such message${didYouMean(key, Object.keys(base.wording))}`;
     }
     if (!Object.hasOwn(exceptionTypes, text.split(": ")[0])) yield `wording.${key}: expected "ExceptionClass: text"`;
@@ -130,11 +169,16 @@ function* otherProblems({ flags = {}, symbols = {}, wording = {} }: ProfileChang
 export function defineProfile(definition: ProfileDefinition): Profile {
   if (typeof definition?.name !== "string") throw new InputError("a profile needs a name");
   const refuse = (problem: string): InputError => new InputError(`profile "${definition.name}": ${problem}`);
-  const base = resolveProfile(definition.base);
+  let base: Profile;
+  try {
+    base = resolveProfile(definition.base);
+  } catch (thrown) {
+    throw thrown instanceof InputError ? refuse(`base: ${thrown.reason}`) : thrown;
+  }
   const { issues } = v.safeParse(schemaFor(base), definition, { abortEarly: true });
   if (issues) throw refuse(describeIssue(issues[0]));
   const profile = derive(base, definition, "custom");
-  const [problem] = [...slotProblems(definition, base, profile), ...otherProblems(definition, base)];
+  const [problem] = [slotProblems, flagProblems, otherProblems].flatMap((find) => [...find(definition, base, profile)]);
   if (problem) throw refuse(problem);
   definedProfiles.add(profile);
   return profile;

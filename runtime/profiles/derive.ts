@@ -46,6 +46,13 @@ export function mapValues<T, U>(
   return Object.fromEntries(Object.entries(table).map(([key, value]) => [key, map(value, key)]));
 }
 
+/** Every runtime shares a profile's tables, so nobody may change them. */
+export function deepFreeze<T>(value: T): T {
+  if (typeof value !== "object" || value === null) return value;
+  Object.values(value).forEach(deepFreeze);
+  return Object.freeze(value);
+}
+
 function merge<T, Change>(
   base: Readonly<Record<string, T>>,
   changes: Readonly<Record<string, Change | false>> | undefined,
@@ -60,12 +67,17 @@ function merge<T, Change>(
   return merged;
 }
 
+/** The bytes that a `double` or a `uint64_t` takes in a built-in struct, whatever the pointer's size. */
+const FIXED_BYTES: Readonly<Record<string, number>> = { float: 8, dict: 8 };
+
 /** The built-in structs are nearly all pointers and sizes, so they scale with the pointer. */
-function scaled(layout: Layout, factor: number): Layout {
-  const scale = (size: number): number => Math.abs(size) < 8 ? size : Math.trunc(size / 8) * 8 * factor + size % 8;
+function scaled(layout: Layout, name: string, from: number, to: number): Layout {
+  const scale = (size: number): number => Math.trunc(size / from) * to + size % from;
+  const fixed = FIXED_BYTES[name] ?? 0;
   return {
-    basicsize: scale(layout.basicsize),
-    itemsize: scale(layout.itemsize),
+    basicsize: scale(layout.basicsize - fixed) + fixed,
+    // An int's digits are four bytes everywhere.
+    itemsize: name === "int" ? layout.itemsize : scale(layout.itemsize),
     dictoffset: scale(layout.dictoffset),
     weakrefoffset: scale(layout.weakrefoffset),
   };
@@ -73,10 +85,9 @@ function scaled(layout: Layout, factor: number): Layout {
 
 export function derive(base: Profile, changes: ProfileChanges, evidence: Profile["evidence"]): Profile {
   const sizes = { ...base.sizes, ...changes.sizes };
-  const factor = sizes.pointer / base.sizes.pointer;
-  const layouts = factor === 1 ? base.layouts : mapValues(base.layouts, (layout) => scaled(layout, factor));
+  const layouts = mapValues(base.layouts, (layout, name) => scaled(layout, name, base.sizes.pointer, sizes.pointer));
   const latest: Record<string, SlotDefinition> = SLOTS;
-  return Object.freeze({
+  return deepFreeze({
     name: changes.name,
     description: changes.description ?? `Derived from ${base.name}`,
     evidence,
@@ -87,12 +98,16 @@ export function derive(base: Profile, changes: ProfileChanges, evidence: Profile
     slots: merge<SlotDefinition, true | Partial<SlotDefinition>>(base.slots, changes.slots, (change, name) => {
       if (change === true) return latest[name];
       const fresh = { since: changes.version ?? changes.name, nulls: "refuse", repeats: "refuse" };
-      return { ...(base.slots[name] ?? latest[name] ?? fresh), ...change };
+      return {
+        ...(base.slots[name] ?? latest[name] ?? fresh),
+        ...change,
+        ...change.methods && { methods: [...change.methods] },
+      };
     }),
     flags: merge<number, number>(base.flags, changes.flags, (bit) => bit),
     symbols: { ...base.symbols, ...changes.symbols },
-    hooks: changes.hooks ?? base.hooks,
-    abis: changes.abis ?? base.abis,
+    hooks: [...changes.hooks ?? base.hooks],
+    abis: [...changes.abis ?? base.abis],
     policies: { ...base.policies, ...changes.policies },
     defaults: { ...base.defaults, ...changes.defaults },
     wording: { ...base.wording, ...changes.wording },

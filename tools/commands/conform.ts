@@ -1,4 +1,6 @@
 import { InputError } from "../../mod.ts";
+import { packVersion } from "../../runtime/profiles/derive.ts";
+import { nearestRecorded, referenceFor } from "../../runtime/profiles/registry.ts";
 import { didYouMean } from "../../runtime/suggest.ts";
 import type { Arguments, Command } from "../command.ts";
 import type { Outcome } from "../conformance/case.ts";
@@ -8,8 +10,6 @@ import { emulate } from "../conformance/emulate.ts";
 import { showSummary, summarize } from "../conformance/summary.ts";
 import { loadProfile, PROFILE, withTimeout } from "../options.ts";
 import { line, printJson } from "../terminal.ts";
-
-const REFERENCE = "cpython-3.15";
 
 /** What runs the cases: a profile, or a real interpreter. */
 interface Subject extends Disposable {
@@ -21,10 +21,9 @@ interface Subject extends Disposable {
 
 function emulator(args: Arguments): Subject {
   const profile = loadProfile(args.one("profile"));
-  const { name, evidence } = profile;
   return {
-    label: name,
-    versions: evidence === "recorded" ? [name] : [name, evidence === "modelled" ? name.replace(/t$/, "") : REFERENCE],
+    label: profile.name,
+    versions: [...new Set([profile.name, referenceFor(profile).name])],
     run: (cases) => withTimeout(args, () => cases.map((entry) => emulate(entry.case, profile))),
     [Symbol.dispose]() {},
   };
@@ -38,11 +37,11 @@ async function realInterpreter(python: string, args: Arguments): Promise<Subject
   ]);
   const runner = await RealRunner.start(python, { keep: args.one("keep"), seconds: args.positiveNumber("timeout") });
   const { version, fullVersion } = runner.toolchain;
-  const minor = Number(/\.(\d+)/.exec(version)![1]);
+  const nearest = nearestRecorded(packVersion(/\d+\.\d+/.exec(version)![0]));
   return {
     label: fullVersion,
     // Another implementation is held to the CPython of its version, or to the nearest that has results.
-    versions: [version, `cpython-3.${Math.min(Math.max(minor, 12), 15)}`],
+    versions: [...new Set([version, nearest.name])],
     run(cases) {
       const tick = progress(cases.length, "cases");
       return mapInParallel(cases, (entry) => runner.run(entry.case).finally(tick));

@@ -1,4 +1,5 @@
-import { type Hint, matrix, type MatrixCell, type Profile, profiles } from "../../mod.ts";
+import { type Hint, matrix, type MatrixCell, type Profile } from "../../mod.ts";
+import { releasedProfiles } from "../../runtime/profiles/registry.ts";
 import { INTERPRETER_KINDS } from "../../runtime/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, TIMEOUT, withTimeout } from "../options.ts";
@@ -41,8 +42,9 @@ function verdict(cell: MatrixCell, profile: Profile, reasons: Reasons): Exclude<
     ? ["yellow", "warns"] as const
     : ["green", "loads"] as const;
   const numbers = reasons.numbersFor(cell);
-  const shown = numbers.length > 2 ? `${numbers[0]},…,${numbers.at(-1)}` : numbers.join(",");
-  return [style, numbers.length ? `${word} [${shown}]` : word];
+  if (!numbers.length) return [style, word];
+  const whole = `${word} [${numbers.join(",")}]`;
+  return [style, whole.length < COLUMN ? whole : `${word} [${numbers[0]},…,${numbers.at(-1)}]`];
 }
 
 function showTable(cells: readonly MatrixCell[], rows: readonly Profile[]): void {
@@ -61,11 +63,9 @@ function showTable(cells: readonly MatrixCell[], rows: readonly Profile[]): void
 }
 
 function run(args: Arguments): boolean {
-  const rows = args.has("profile")
-    ? args.all("profile").map(loadProfile)
-    : profiles.filter(({ evidence }) => evidence !== "draft");
+  const rows = args.has("profile") ? args.all("profile").map(loadProfile) : releasedProfiles;
   const cells = matrix(args.operands[0], { profiles: rows, abi: args.one("abi") });
-  if (args.has("json")) printJson(cells);
+  if (args.has("json")) printJson(cells.map(({ hints: _hints, ...cell }) => cell));
   else showTable(cells, rows);
   return cells.every(({ ok }) => ok);
 }

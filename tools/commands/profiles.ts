@@ -45,6 +45,9 @@ function differences(first: Profile, second: Profile): Difference[] {
       for (const key of Object.keys({ ...from, ...to })) {
         compare(section, name ? `${name}.${key}` : key, from[key], to[key]);
       }
+    } else if (typeof from === "function" || typeof to === "function") {
+      const shown = (code: unknown): string | null => code ? "code" : null;
+      if (from !== to) found.push({ section, name, from: shown(from), to: shown(to) });
     } else if (JSON.stringify(from) !== JSON.stringify(to)) {
       found.push({ section, name, from: from ?? null, to: to ?? null });
     }
@@ -58,6 +61,15 @@ function differences(first: Profile, second: Profile): Difference[] {
     compare("functions", name, has(first, second), has(second, first));
   }
   return found;
+}
+
+const MOST_NAMES = 12;
+const FEW_NAMES = 4;
+
+/** `--json` has every name. */
+function someOf(names: readonly string[]): string {
+  if (names.length <= MOST_NAMES) return names.join(", ");
+  return `${names.slice(0, FEW_NAMES).join(", ")} and ${names.length - FEW_NAMES} more`;
 }
 
 /** Things that differ in the same way share a line. */
@@ -83,7 +95,7 @@ function showDifferences(first: Profile, second: Profile, found: readonly Differ
     line();
     line(["bold", section]);
     for (const [change, names] of groups) {
-      const text = names.length === 1 ? `${names[0]}: ${change}` : `${change}: ${names.join(", ")}`;
+      const text = names.length === 1 ? `${names[0]}: ${change}` : `${change}: ${someOf(names)}`;
       wrap(text, WIDTH - 4).forEach((each, index) => line(index ? "    " : "  ", each));
     }
   }
@@ -97,6 +109,11 @@ function showList(listed: readonly Profile[]): void {
   }
 }
 
+function summaryOf(profile: Profile): object {
+  const { name, description, evidence } = profile;
+  return { name, description, evidence, ...sectionsOf(profile).general };
+}
+
 function run(args: Arguments): boolean {
   const given = args.operands.map(loadProfile);
   if (given.length === 2) {
@@ -107,14 +124,7 @@ function run(args: Arguments): boolean {
   }
   if (given.length) throw new InputError("give two profiles to compare, or none for the list");
   if (!args.has("json")) showList(profiles);
-  else {printJson(
-      profiles.map((each) => ({
-        name: each.name,
-        description: each.description,
-        evidence: each.evidence,
-        ...sectionsOf(each).general,
-      })),
-    );}
+  else printJson(profiles.map(summaryOf));
   return true;
 }
 
