@@ -5,7 +5,11 @@ import { deno, folderWith, ROOT, slotlab } from "./support.ts";
 
 const python = Deno.env.get("SLOTLAB_PYTHON");
 const withPython = (name, fn) =>
-  Deno.test({ name: python ? name : `${name} (skipped: SLOTLAB_PYTHON names no real Python)`, ignore: !python, fn });
+  Deno.test({
+    name: `on a real interpreter${python ? "" : " (skipped, as SLOTLAB_PYTHON names none)"}: ${name}`,
+    ignore: !python,
+    fn,
+  });
 
 const lines = (...cases) => cases.map((each) => `${JSON.stringify(each)}\n`).join("");
 const importing = (id, def) => ({

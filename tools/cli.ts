@@ -1,4 +1,3 @@
-#!/usr/bin/env -S deno run --allow-read --allow-write --allow-env --allow-run
 // The `slotlab` command.
 import { sep } from "node:path";
 import process from "node:process";

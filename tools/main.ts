@@ -12,6 +12,7 @@ const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
   check: () => import("./commands/check.ts"),
   profiles: () => import("./commands/profiles.ts"),
   conform: () => import("./commands/conform.ts"),
+  new: () => import("./commands/new.ts"),
 };
 
 async function showOverview(): Promise<void> {
