@@ -16,13 +16,15 @@ export function allocate(type: TypeObj, items = 0): Obj {
   const layout = type.ownLayout;
   if (!layout) return object;
   checkAllocation(layout.basicsize);
-  if (items) (object.memory = new Memory(layout.basicsize + items * layout.itemsize, object)).items = items;
+  if (items) memoryOf(object, items).items = items;
   track(object);
   return object;
 }
 
-export function memoryOf(object: Obj): Memory {
-  return object.memory ??= new Memory(object.type.tp_basicsize, object);
+/** As in CPython, there is room for one item more than was asked for. Pointers do not reach it, but a member may. */
+export function memoryOf(object: Obj, items = 0): Memory {
+  const { basicsize, itemsize } = object.type.layout;
+  return object.memory ??= new Memory(basicsize + (items + 1) * itemsize, object);
 }
 
 /** Where the bytes of the built-in base end. The runtime keeps that part in JavaScript fields. */
@@ -32,10 +34,19 @@ export function builtinSize(type: TypeObj): number {
   return builtin.tp_basicsize;
 }
 
+function endOf(object: Obj): number {
+  return memoryOf(object).size - object.type.tp_itemsize;
+}
+
 /** An object as a pointer to its struct. Only the fields that extension types added can be reached. */
 export function addressOf(object: Obj): Address {
-  const memory = memoryOf(object);
-  return new Address(memory, `the fields of a '${object.type.tp_name}'`, builtinSize(object.type), memory.size, 0);
+  return new Address(
+    memoryOf(object),
+    `the fields of a '${object.type.tp_name}'`,
+    builtinSize(object.type),
+    endOf(object),
+    0,
+  );
 }
 
 export function typeDataOffset(base: TypeObj): number {
@@ -73,5 +84,5 @@ export function itemData(object: Obj): Address {
   if (flagExists && !type.has(TypeFlag.ITEMS_AT_END)) {
     throw refusal("items-not-at-end", { name: type.tp_name, qualified: qualifiedIfShown(type) });
   }
-  return new Address(memoryOf(object), `the items of a '${type.tp_name}'`, type.tp_basicsize);
+  return new Address(memoryOf(object), `the items of a '${type.tp_name}'`, type.tp_basicsize, endOf(object));
 }
