@@ -1,4 +1,5 @@
 // Writes the generated sources and pages. With --check, fails if any is stale.
+import { pagesWithShownOutput } from "./generate/shown.ts";
 import { generatedSources } from "./generate/sources.ts";
 
 async function formatted(path: string, text: string): Promise<string> {
@@ -23,3 +24,7 @@ async function update(files: Record<string, string>): Promise<void> {
 }
 
 await update(generatedSources());
+// Imported only now, since the pages are made from those sources.
+const { referencePages } = await import("./generate/reference.ts");
+await update(referencePages());
+await update(pagesWithShownOutput());

@@ -356,8 +356,7 @@ Deno.test("only the profiles' own files compare versions or profile names", () =
     String.raw`\s${OPERATOR} [\w.]*${FIELD}`,
     String.raw`\bminor ${OPERATOR} \d`,
   ].map((source) => new RegExp(source));
-  // Looking a profile up by its name decides nothing by version.
-  const harmless = /^\s*(\/\/|\/?\*)|\bprofiles\.find\(/;
+  const harmless = /^\s*(\/\/|\/?\*)/;
   const compares = (line) => !harmless.test(line) && patterns.some((pattern) => pattern.test(line));
   for (
     const sample of [

@@ -1,6 +1,8 @@
 // `conform --python`. Most of this needs a CPython from 3.12 to 3.15 with its headers, named by SLOTLAB_PYTHON.
 import assert from "node:assert/strict";
 import { chmodSync, readdirSync, readFileSync } from "node:fs";
+import { execute } from "../tools/conformance/real/processes.ts";
+import { findToolchain } from "../tools/conformance/real/toolchain.ts";
 import { deno, folderWith, ROOT, slotlab } from "./support.ts";
 
 const python = Deno.env.get("SLOTLAB_PYTHON");
@@ -116,5 +118,27 @@ Deno.test({
       assert.equal(code, 2);
       assert.match(stderr, message);
     }
+  },
+});
+
+const hasExportHook = python &&
+  new Deno.Command(python, { args: ["-c", "import sys; sys.exit(sys.version_info < (3, 15))"] }).outputSync().success;
+
+Deno.test({
+  name: `on a real interpreter${hasExportHook ? "" : " (skipped, as it needs 3.15)"}: the manual's counter.c counts`,
+  ignore: !hasExportHook,
+  async fn() {
+    using folder = folderWith();
+    const { compiler } = await findToolchain(python);
+    assert.equal(
+      (await execute([...compiler, "-shared", `${ROOT}/docs/counter.c`, "-o", "counter.so"], 60, folder.path)).failure,
+      null,
+    );
+    const { stdout } = await execute(
+      [python, "-c", "import counter; print(counter.increment(), counter.increment())"],
+      60,
+      folder.path,
+    );
+    assert.equal(stdout, "1 2\n");
   },
 });

@@ -45,8 +45,8 @@ export function bundle(file: string): Bundle {
   const contents = decodeText(file, bytes);
   const folder = dirname(file);
   const loader = /^\.[cm]?js$/.test(extname(file)) ? "js" : "ts";
-  // esbuild itself reads only UTF-8.
-  const entry: Esbuild.BuildOptions = encodingOf(bytes) === "utf-8"
+  // esbuild itself reads only UTF-8, and counts a byte-order mark as a column.
+  const entry: Esbuild.BuildOptions = encodingOf(bytes) === "utf-8" && bytes[0] !== 0xef
     ? { entryPoints: [file] }
     : { stdin: { contents, loader, resolveDir: folder, sourcefile: basename(file) } };
   try {

@@ -1,4 +1,4 @@
-import { SlotFlag, TypeFlag } from "../objects/flags.ts";
+import { TypeFlag } from "../objects/flags.ts";
 import type { Profile } from "../profiles/profile.ts";
 import { type SlotDefinition, type UnionMember, unionMemberOf } from "./table.ts";
 
@@ -59,16 +59,13 @@ function index(profile: Profile): KnownSlots {
       all.filter((slot) => slot.owner === owner || slot.owner === "both")
         .flatMap((slot) => [[slot.alias ?? slot.id, slot], [slot.id, slot]] as const),
     );
-  const bits = (flags: Record<string, number>, prefix: string, present: boolean): number =>
-    Object.entries(flags).reduce(
-      (sum, [name, bit]) => (prefix + name in profile.flags) === present ? sum | bit : sum,
-      0,
-    );
+  const union = (flags: Readonly<Record<string, number>>, counts: (name: string) => boolean): number =>
+    Object.entries(flags).reduce((sum, [name, bit]) => counts(name) ? sum | bit : sum, 0);
   return {
     all,
     type: byId("type"),
     module: byId("module"),
-    slotFlags: bits(SlotFlag, "PySlot_", true),
-    missingTypeFlags: bits(TypeFlag, "Py_TPFLAGS_", false),
+    slotFlags: union(profile.flags, (name) => name.startsWith("PySlot_")),
+    missingTypeFlags: union(TypeFlag, (name) => !(`Py_TPFLAGS_${name}` in profile.flags)),
   };
 }

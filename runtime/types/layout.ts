@@ -2,7 +2,7 @@
 import type { PyMemberDef } from "../capi/structs.ts";
 
 import { advise, isChecking, refuse } from "../errors/report.ts";
-import { builtinSize, typeDataOffset } from "../memory/instance.ts";
+import { typeDataOffset } from "../memory/instance.ts";
 import { useOptionalString, useString } from "../memory/references.ts";
 import { alignUp } from "../memory/scalars.ts";
 import { objectType } from "../objects/builtin_types.ts";
@@ -72,15 +72,8 @@ export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLa
 export function checkLayout(type: TypeObj, definition: TypeDefinition): void {
   // CPython trusts a type with its own allocator, as the subclasses of `dict` and `bytes` have, to know its size.
   if (type.slots.tp_alloc === objectType.slots.tp_alloc || isChecking()) checkBounds(type, definition);
-  else if (!fitsItsSize(type)) type.flaw = `has ${type.tp_basicsize} bytes, too few for its own fields`;
-  if (isChecking()) adviseOnLayout(type, definition);
-}
 
-function fitsItsSize(type: TypeObj): boolean {
-  const { layout, base, vectorcallOffset } = type;
-  const lastPointer = Math.max(layout.dictoffset, layout.weakrefoffset, vectorcallOffset) +
-    currentProfile().sizes.pointer;
-  return layout.basicsize >= Math.max(base!.tp_basicsize, builtinSize(type), lastPointer);
+  if (isChecking()) adviseOnLayout(type, definition);
 }
 
 function checkBounds(type: TypeObj, definition: TypeDefinition): void {

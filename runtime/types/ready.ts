@@ -2,6 +2,7 @@
 import type { Place } from "../errors/hint.ts";
 import { refuse } from "../errors/report.ts";
 import { freeObject } from "../memory/destroy.ts";
+import { builtinSize } from "../memory/instance.ts";
 import { objectType } from "../objects/builtin_types.ts";
 import { FunctionObj, SlotWrapper } from "../objects/callables.ts";
 import { TypeFlag as Flag } from "../objects/flags.ts";
@@ -77,6 +78,11 @@ export function finishHeapType(type: TypeObj, place?: Place, freePlace = place):
   const { dictoffset, basicsize } = type.layout;
   if (!type.has(Flag.MANAGED_DICT) && dictoffset < layouts.object.basicsize && dictoffset + basicsize <= 0) {
     refuse("offset-out-of-bounds/negative", { name }, place);
+  }
+  const lastPointer = Math.max(dictoffset, type.layout.weakrefoffset, type.vectorcallOffset) +
+    currentProfile().sizes.pointer;
+  if (basicsize < Math.max(type.base!.tp_basicsize, builtinSize(type), lastPointer)) {
+    type.flaw = `has ${basicsize} bytes, too few for its own fields`;
   }
   for (const base of type.bases) if (base.ownLayout) (base.subclasses ??= new Set()).add(type);
 }

@@ -5,14 +5,19 @@ export class Builder {
   readonly statics: Record<string, Static> = {};
   readonly steps: Step[] = [];
 
-  constructor(readonly numbers: Iterator<number>) {}
+  /** In a wild case, what is rare is likelier, so that faults come in pairs and the order of the checks shows. */
+  readonly #isWild: boolean;
+
+  constructor(readonly numbers: Iterator<number>) {
+    this.#isWild = this.below(3) === 0;
+  }
 
   below(limit: number): number {
     return this.numbers.next().value % limit;
   }
 
   chance(percent: number): boolean {
-    return this.below(100) < percent;
+    return this.below(100) < (this.#isWild ? percent * 0.6 + 20 : percent);
   }
 
   pick<const T>(choices: readonly T[]): T {

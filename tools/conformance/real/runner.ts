@@ -4,7 +4,8 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import * as capi from "../../../capi.ts";
 import { fileProblem } from "../../../importer/files.ts";
-import { InputError, profiles } from "../../../mod.ts";
+import { InputError } from "../../../mod.ts";
+import { DEFAULT_PROFILE } from "../../../runtime/profiles/registry.ts";
 import { packageFile } from "../../package_files.ts";
 import { callsOf, type Case, importedNames, isConstant, type Outcome, type Result, variablesOf } from "../case.ts";
 import { API, LAYOUT_FLAGS } from "../vocabulary.ts";
@@ -24,7 +25,7 @@ const STRUCTS = {
 
 /** Python.h, and 3.15's names where it lacks them. The four slots that 3.15 renumbered keep their old numbers. */
 function headersText(declared: ReadonlySet<string>): string {
-  const { slots } = profiles.find(({ name }) => name === "cpython-3.15")!;
+  const { slots } = DEFAULT_PROFILE;
   const missing = Object.entries(constants)
     .filter(([name, value]) => isConstant(name) && (typeof value === "number" || value === null) && !declared.has(name))
     .filter(([name]) => !/^Py_(GIL_DISABLED|LIMITED_API|Version)$/.test(name))

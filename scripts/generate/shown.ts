@@ -1,0 +1,74 @@
+// Keeps the manual true. In README.md and docs/, a fenced block is run according to its first line:
+//
+//   ```ts title=NAME     is written to a scratch folder and type-checked; if NAME ends in _test.ts, it must pass
+//   ```ts include=PATH   is replaced by that file of the repository
+//   ```console           has its `$ ` commands run in that folder, and their output filled in
+import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+
+const ROOT = resolve(import.meta.dirname!, "../..");
+const CONFIG = ["--config", join(ROOT, "deno.json")];
+const FENCE = /^```(\w+)(?: (title|include)=(\S+))?\n([^]*?)^```$/gm;
+
+function deno(args: readonly string[], cwd: string): { success: boolean; text: string } {
+  const env = { NO_COLOR: "1", SLOTLAB_CACHE: "" };
+  const { success, stdout, stderr } = new Deno.Command(Deno.execPath(), { args: [...args], cwd, env }).outputSync();
+  return {
+    success,
+    text: [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes)).join("").replaceAll(cwd, "/project"),
+  };
+}
+
+function output(command: string, folder: string): string {
+  const [program, ...words] = command.split(" ");
+  const isTask = command.startsWith("deno task slotlab ");
+  if (program === "slotlab" || isTask) {
+    return deno(["run", "-A", ...CONFIG, join(ROOT, "tools/cli.ts"), ...words.slice(isTask ? 2 : 0)], folder).text;
+  }
+  if (program === "deno") return deno([words[0], ...CONFIG, ...words.slice(1)], folder).text;
+  throw new Error(`the manual shows a command that cannot be run: ${command}`);
+}
+
+function refreshed(page: string, folder: string): string {
+  const text = readFileSync(join(ROOT, page), "utf8");
+  const written: string[] = [];
+  const result = text.replace(FENCE, (whole: string, language: string, key: string, path: string, body: string) => {
+    const withBody = (lines: string): string => `${whole.split("\n")[0]}\n${lines}\`\`\``;
+    if (key === "include") return withBody(readFileSync(join(ROOT, path), "utf8"));
+    if (key === "title") {
+      Deno.writeTextFileSync(join(folder, path), body);
+      if (language === "ts") written.push(path);
+    } else if (language === "ts") throw new Error(`${page}: a ts block needs title= or include=, so that it is tested`);
+    if (language !== "console") return whole;
+    return withBody(body.match(/^\$ .*/gm)!.map((line) => `${line}\n${output(line.slice(2), folder)}`).join(""));
+  });
+  const tests = written.filter((name) => name.endsWith("_test.ts"));
+  for (
+    const args of [
+      ...written.length ? [["check", ...CONFIG, ...written]] : [],
+      ...tests.length ? [["test", "-A", "--no-check", ...CONFIG, ...tests]] : [],
+    ]
+  ) {
+    const { success, text } = deno(args, folder);
+    if (!success) throw new Error(`${page}: its code fails deno ${args[0]}\n${text}`);
+  }
+  return result.trimEnd();
+}
+
+export function pagesWithShownOutput(): Record<string, string> {
+  const pages = [
+    "README.md",
+    ...readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`),
+  ];
+  return Object.fromEntries(pages.map((page) => {
+    const folder = Deno.realPathSync(Deno.makeTempDirSync());
+    try {
+      for (const shared of ["extensions", "examples"]) {
+        cpSync(join(ROOT, shared), join(folder, shared), { recursive: true });
+      }
+      return [page, refreshed(page, folder)];
+    } finally {
+      Deno.removeSync(folder, { recursive: true });
+    }
+  }));
+}
