@@ -88,6 +88,8 @@ export interface Policies {
   readonly bothBaseSlotsWarn: boolean;
   /** Whether `Py_tp_base` and `Py_tp_bases` each take a class or a tuple. */
   readonly baseSlotsAlike: boolean;
+  /** Whether faults in a type's bases are found before those in its metaclass. */
+  readonly basesCheckedBeforeMetaclass: boolean;
   /** Whether an immutable type with a mutable base is refused; else it warns. */
   readonly mutableBaseRefused: boolean;
   /** Whether a metaclass with its own `tp_new` is always refused; else only by `PyType_FromMetaclass`. */

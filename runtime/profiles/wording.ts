@@ -151,6 +151,7 @@ export const WORDING_BEFORE_PYSLOT: Record<string, string> = {
   "repeated-slot:Py_mod_create": "SystemError: module {name} has multiple create slots",
   "repeated-slot:Py_mod_multiple_interpreters": "SystemError: module {name} has more than one 'multiple interpreters' slots",
   "repeated-slot:Py_mod_gil": "SystemError: module {name} has more than one 'gil' slot",
+  "bad-bases": "TypeError: bases must be types",
   "relative-member-in-absolute-type": "SystemError: With Py_RELATIVE_OFFSET, basicsize must be negative.",
   "member-out-of-range": "SystemError: Member offset out of range (0..-basicsize)",
   

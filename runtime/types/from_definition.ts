@@ -88,8 +88,7 @@ function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): 
     raised.exception.blame = "silent-failure";
     throw raised;
   }
-  const stray = baseSlotsAlike && bases.find((base) => !(base instanceof TypeObj));
-  if (stray) throw refusal("bad-bases", { type: qualifiedIfShown(stray.type) }, place);
+
   return bases;
 }
 
@@ -163,8 +162,9 @@ function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
   definition.flags &= ~knownSlots(currentProfile()).missingTypeFlags;
   const bases = basesOf(definition, given.bases);
   checkImmutability(definition, bases);
+  const baseFoundEarly = currentProfile().policies.basesCheckedBeforeMetaclass && layoutBase(bases, basesPlace);
   const metaclass = metaclassOf(definition, bases, given);
-  const base = layoutBase(bases, basesPlace);
+  const base = baseFoundEarly || layoutBase(bases, basesPlace);
   const { layout, vectorcallOffset, members } = planLayout(definition, base);
 
   const type = allocateType(metaclass, name, bases as TypeObj[], base);

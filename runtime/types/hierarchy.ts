@@ -9,6 +9,7 @@ import { TypeObj } from "../objects/type.ts";
 import { call } from "../protocols/call.ts";
 import { itemsOf } from "../protocols/iteration.ts";
 import { bind } from "../protocols/attributes.ts";
+import { qualifiedIfShown } from "./names.ts";
 
 /** The most derived of a metaclass and those of the bases. */
 export function winningMetaclass(metaclass: TypeObj, bases: readonly Obj[], place?: Place): TypeObj {
@@ -31,7 +32,7 @@ export function solidBase(type: TypeObj): TypeObj {
 export function layoutBase(bases: readonly Obj[], place?: Place): TypeObj {
   let best: TypeObj | null = null;
   for (const base of bases) {
-    if (!(base instanceof TypeObj)) throw typeError("bases must be types");
+    if (!(base instanceof TypeObj)) throw refusal("bad-bases", { type: qualifiedIfShown(base.type) }, place);
     if (!base.has(TypeFlag.BASETYPE)) refuse("final-base", { base: base.tp_name }, place);
     if (best && solidBase(best).isSubtypeOf(solidBase(base))) continue;
     if (best && !solidBase(base).isSubtypeOf(solidBase(best))) throw refusal("layout-conflict", {}, place);
