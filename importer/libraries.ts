@@ -43,7 +43,8 @@ export class Libraries {
     const table = resolveSymbols(unit, this.profile, this.target);
     this.#units.push(unit);
     try {
-      return enter(() => evaluate(unit, { [CAPI_SPECIFIER]: table })) as Evaluated;
+      // For `import * as`, esbuild wraps each own property in a slow getter, but keeps the prototype as it is.
+      return enter(() => evaluate(unit, { [CAPI_SPECIFIER]: Object.create(table) })) as Evaluated;
     } catch (thrown) {
       // What a macro refuses at the top level is the build's error, not the program's.
       const cause = thrown instanceof ExtensionCrash && thrown.cause;

@@ -98,20 +98,22 @@ function isPlainValue(object: Obj): boolean {
 }
 
 export class ObjectHandle implements Handle, Pin {
-  index = -1;
+  previous: Pin | null = null;
+  next: Pin | null = null;
   #released = false;
+  readonly #isPinned: boolean;
 
   constructor(readonly interpreter: InterpreterState, readonly object: Obj) {
-    if (object.home && !isPlainValue(object)) interpreter.pin(this);
+    this.#isPinned = object.home !== null && !isPlainValue(object);
+    if (this.#isPinned) interpreter.pin(this);
   }
 
   /** The object, checked for use in the current interpreter. */
   unwrap(): Obj {
     if (this.#released) throw new InputError("the handle has been released");
-    if (this.index < 0 && this.object.home && thread.home?.interpreter === this.interpreter) {
-      this.object.home = thread.home;
-    }
-    return this.index < 0 && this.object.home !== thread.home ? copyOf(this.object) : use(this.object);
+    const { object } = this;
+    if (this.#isPinned) return use(object);
+    return object.home === null || object.home === thread.home ? object : copyOf(object);
   }
 
   #with<T>(action: (object: Obj) => T): T {
@@ -211,7 +213,7 @@ export class ObjectHandle implements Handle, Pin {
 
   release(): void {
     this.#released = true;
-    this.interpreter.unpin(this);
+    if (this.#isPinned) this.interpreter.unpin(this);
   }
 
   [Symbol.dispose](): void {
@@ -224,9 +226,8 @@ export class ObjectHandle implements Handle, Pin {
   }
 }
 
-/** A plain value can go to any interpreter, as a new object there. */
+/** A plain value can outlast a collection, or go to another interpreter, as a new object. */
 function copyOf(object: Obj): Obj {
-  if (!object.home) return object;
   return object instanceof values.FloatObj
     ? new values.FloatObj(object.value)
     : toPython((object as values.IntObj | values.StrObj).value);

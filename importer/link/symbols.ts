@@ -20,6 +20,7 @@ import type { Unit, Use } from "./unit.ts";
 
 export type SymbolTable = Readonly<Record<string, unknown>>;
 
+const CAPI_ENTRIES = Object.entries(capi);
 const tables = new WeakMap<Profile, Map<string | null, SymbolTable>>();
 
 function opaqueStruct(fields: Record<string, capi.FieldType>): unknown {
@@ -39,13 +40,10 @@ function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
     // What a profile adds is only in its own headers.
     return headers === profile && !limitedApi && Object.hasOwn(all, name);
   };
-  const all: Record<string, unknown> = {
-    ...capi,
-    ...headers.flags,
+  const ofThisBuild = {
     // A build from before the four oldest numbers were split uses those numbers, even for a slot that it lacks.
     ...!headers.slots.Py_mod_exec?.alias && { Py_mod_gil: SLOTS.Py_mod_gil.alias },
-    ...Object.fromEntries(Object.entries(headers.slots).map(([name, { id }]) => [name, id])),
-    ...Object.fromEntries(Object.entries(profile.symbols).filter(([, code]) => typeof code === "function")),
+
     PY_VERSION_HEX: version,
     PY_MAJOR_VERSION: version >>> 24,
     PY_MINOR_VERSION: version >> 16 & 0xff,
@@ -56,7 +54,14 @@ function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
     defined,
     ...(tag === "abi3t" && { struct: opaqueStruct }),
   };
-  return Object.fromEntries(Object.entries(all).filter(([name]) => !lacksSymbol(name, profile)));
+  const all: Record<string, unknown> = Object.create(null);
+  const offer = ([name, value]: [string, unknown]): unknown => lacksSymbol(name, profile) || (all[name] = value);
+  for (const entries of [CAPI_ENTRIES, Object.entries(headers.flags), Object.entries(ofThisBuild)]) {
+    entries.forEach(offer);
+  }
+  for (const [name, { id }] of Object.entries(headers.slots)) all[name] = id;
+  for (const [name, code] of Object.entries(profile.symbols)) if (typeof code === "function") all[name] = code;
+  return all;
 }
 
 export function symbolTable(profile: Profile, target: BuildTarget): SymbolTable {
@@ -85,7 +90,9 @@ function compiledUses({ uses }: Unit, table: SymbolTable): Use[] {
 }
 
 function whyUnknown(name: string, table: SymbolTable): string {
-  if (!isCPythonName(name)) return `slotlab/capi has no ${name}${didYouMean(name, Object.keys(table))}`;
+  if (!isCPythonName(name)) {
+    return `slotlab/capi has no ${name}${didYouMean(name, Object.keys(table))}`;
+  }
   const advice = MACRO_ADVICE.get(name);
   return `CPython has ${name}, but slotlab does not provide it${advice ? `; ${advice}` : ""}`;
 }

@@ -59,7 +59,7 @@ class Collection {
       roots.push(interpreter.modules);
       for (const module of interpreter.modulesByDef.values()) roots.push(module);
       for (const object of interpreter.shared) roots.push(object);
-      for (const { object } of interpreter.pins) roots.push(object);
+      for (let pin = interpreter.firstPin; pin; pin = pin.next) roots.push(pin.object);
       // A reference that no traverse function accounts for is held from outside: by a static, or a leak.
       for (const object of interpreter.ledger.objects) {
         if (object.refs > (internal.get(object) ?? 0)) roots.push(object);
@@ -67,7 +67,11 @@ class Collection {
     }
     this.#mark(roots);
     if (!this.cycles) this.#mark(this.#heldByCycles(tracked.filter((object) => this.#isUnmarked(object))));
-    return this.#referrersFirst(tracked.filter((object) => this.#isUnmarked(object)));
+    const garbage = tracked.filter((object) => this.#isUnmarked(object));
+    // Order only matters among instances: modules and types have stages of their own.
+    return garbage.every((object) => object instanceof ModuleObj || object instanceof TypeObj)
+      ? garbage.reverse()
+      : this.#referrersFirst(garbage);
   }
 
   /** What is left of the garbage once everything that nothing refers to has been taken away, again and again. */
@@ -173,7 +177,7 @@ export function endInterpreter(interpreter: InterpreterState): void {
   process.interpreters.delete(interpreter);
   interpreter.modules.entries.clear();
   interpreter.modulesByDef.clear();
-  interpreter.pins.length = 0;
+  interpreter.firstPin = null;
   try {
     collectIn(interpreter);
   } finally {

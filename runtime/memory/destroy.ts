@@ -43,7 +43,8 @@ function hasLifetimeSlots(type: TypeObj): boolean {
   for (; base.slots.tp_dealloc === subtypeDealloc; base = base.base!) {
     if (base.members.length && type.has(TypeFlag.HAVE_GC)) return true;
   }
-  return base.slots.tp_dealloc !== builtinDealloc || base !== type && slots.tp_traverse !== traverseNothing;
+  return base.slots.tp_dealloc !== builtinDealloc ||
+    base !== type && type.has(TypeFlag.HAVE_GC) && slots.tp_traverse !== traverseNothing;
 }
 
 export function traverseNothing(): void {}

@@ -10,15 +10,21 @@ interface Taking {
 /** The objects of one interpreter that extension code owns, and the line that took each reference. */
 export class Ledger {
   // Parallel arrays with swap-removal: nearly every C API call passes through here.
-  readonly objects: Obj[] = [];
+  // The arrays never shrink, since an array that is emptied and refilled is reallocated each time.
+  readonly #objects: (Obj | null)[] = [];
+  #count = 0;
   readonly #firstSites: (SourceLocation | null)[] = [];
   readonly #laterTakings = new Map<Obj, Taking[]>();
 
+  get objects(): Obj[] {
+    return this.#objects.slice(0, this.#count) as Obj[];
+  }
+
   add(object: Obj): void {
     if (object.refs++ === 0) {
-      object.ledgerIndex = this.objects.length;
-      this.objects.push(object);
-      this.#firstSites.push(thread.site);
+      const index = object.ledgerIndex = this.#count++;
+      this.#objects[index] = object;
+      this.#firstSites[index] = thread.site;
       return;
     }
     const taking = { site: thread.site, call: thread.calls };
@@ -28,12 +34,12 @@ export class Ledger {
 
   remove(object: Obj): void {
     if (--object.refs > 0) return this.#removeOneOfSeveral(object);
-    const last = this.objects.pop()!;
-    const lastSite = this.#firstSites.pop()!;
+    const last = this.#objects[--this.#count]!;
+    this.#objects[this.#count] = null;
     if (last === object) return;
     last.ledgerIndex = object.ledgerIndex;
-    this.objects[last.ledgerIndex] = last;
-    this.#firstSites[last.ledgerIndex] = lastSite;
+    this.#objects[last.ledgerIndex] = last;
+    this.#firstSites[last.ledgerIndex] = this.#firstSites[this.#count];
   }
 
   /** References have no identity, so guess: one taken in this call was a temporary; otherwise an older one goes. */

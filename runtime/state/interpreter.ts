@@ -15,10 +15,11 @@ export type InterpreterKind = "main" | "isolated" | "shared-gil" | "legacy";
 /** Every kind of interpreter, in the order that tables show them. */
 export const INTERPRETER_KINDS: readonly InterpreterKind[] = ["main", "isolated", "shared-gil", "legacy"];
 
-/** An object that a host holds. `index` is its place in `InterpreterState.pins`. */
+/** An object that a host holds. Pins form a linked list, as hosts make and drop one for nearly every call. */
 export interface Pin {
   readonly object: Obj;
-  index: number;
+  previous: Pin | null;
+  next: Pin | null;
 }
 
 export class InterpreterState {
@@ -29,7 +30,7 @@ export class InterpreterState {
   readonly modulesByDef = new Map<PyModuleDef, ModuleObj>();
   /** Objects that other interpreters can reach, which therefore outlive this one. */
   readonly shared = new Set<Obj>();
-  readonly pins: Pin[] = [];
+  firstPin: Pin | null = null;
   readonly ledger: Ledger = new Ledger();
   /** The objects that have something to do when they die. */
   tracked: Obj[] = [];
@@ -50,12 +51,16 @@ export class InterpreterState {
   }
 
   pin(pin: Pin): void {
-    pin.index = this.pins.push(pin) - 1;
+    pin.next = this.firstPin;
+    if (pin.next) pin.next.previous = pin;
+    this.firstPin = pin;
   }
 
   unpin(pin: Pin): void {
-    if (this.pins[pin.index] !== pin) return;
-    const last = this.pins.pop()!;
-    if (last !== pin) this.pins[last.index = pin.index] = last;
+    const { previous, next } = pin;
+    if (next) next.previous = previous;
+    if (previous) previous.next = next;
+    else if (this.firstPin === pin) this.firstPin = next;
+    pin.previous = pin.next = null;
   }
 }
