@@ -19,16 +19,24 @@ export type Keywords = ReadonlyMap<string, Obj> | null;
 
 /** Every Python object. Extensions see it as the opaque `PyObject`. */
 export class Obj implements PyObject {
+  // Assigned, not defined: field initialisers that so many subclasses share are several times slower.
+  declare type: TypeObj;
   /** Null for an immortal object. */
-  home: Generation | null = thread.home;
+  declare home: Generation | null;
   /** How many references extension code owns. The runtime's own are traced, not counted. */
-  refs = 0;
-  ledgerIndex = -1;
-  dict: DictObj | null = null;
+  declare refs: number;
+  declare ledgerIndex: number;
+  declare dict: DictObj | null;
   /** The instance's bytes, made when first needed. */
-  memory: Memory | null = null;
+  declare memory: Memory | null;
 
-  constructor(public type: TypeObj) {}
+  constructor(type: TypeObj) {
+    this.type = type;
+    this.home = thread.home;
+    this.refs = 0;
+    this.ledgerIndex = -1;
+    this.dict = this.memory = null;
+  }
 
   get ob_type(): TypeObj {
     return this.type;
