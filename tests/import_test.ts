@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as py from "slotlab/capi";
 import { ExtensionCrash, InputError, PythonError, Runtime } from "slotlab";
-import { assertRaises, exporting, EXTENSIONS, folderWith, runtimeWith, thrownBy } from "./support.ts";
+import { assertRaises, exporting, EXTENSIONS, folderWith, makeType, runtimeWith, thrownBy } from "./support.ts";
 
 const source = (name, value = "1") =>
   `import * as py from "slotlab/capi";
@@ -114,4 +114,22 @@ Deno.test("a host's mistakes are named", () => {
   const sub = runtime.newInterpreter("legacy");
   sub.end();
   assertRaises(() => sub.import("sys"), "InputError: the legacy interpreter has ended");
+});
+
+Deno.test("a type's common slots are fields, as in C", () => {
+  using runtime = new Runtime();
+  const calls = [];
+  const type = makeType(
+    runtime.main,
+    py.PySlot_FUNC(py.Py_tp_new, (type) => (calls.push(type.tp_alloc, type.tp_clear), type.tp_alloc(type, 0))),
+    py.PySlot_FUNC(py.Py_tp_dealloc, (self) => {
+      const type = py.Py_TYPE(self);
+      calls.push(type.tp_free);
+      type.tp_free(self);
+      py.Py_DECREF(type);
+    }),
+  );
+  assert.equal(type.call().typeName, "T");
+  runtime.close();
+  assert.deepEqual([calls, runtime.leaks], [[py.PyType_GenericAlloc, null, py.PyObject_Free], []]);
 });

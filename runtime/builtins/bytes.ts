@@ -21,7 +21,7 @@ import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
 import { hashText } from "./str.ts";
 
 /** A pointer to the contents of a `bytes`, which dangles once the object dies. */
-export function contentsOf(bytes: BytesObj): Address {
+function contentsOf(bytes: BytesObj): Address {
   return new Address(new Memory(bytes.value.length, bytes, bytes.value), "the contents of a bytes object");
 }
 

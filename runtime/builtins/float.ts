@@ -20,7 +20,7 @@ import { checkArgumentCount, checkNoKeywords, describe } from "./describe.ts";
 import { numberText } from "./int.ts";
 
 /** Both languages print the shortest digits that read back; they differ in when they use an exponent. */
-export function formatFloat(value: number): string {
+function formatFloat(value: number): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
   if (value === 0) return Object.is(value, -0) ? "-0.0" : "0.0";
   const size = Math.abs(value);

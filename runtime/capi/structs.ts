@@ -7,7 +7,7 @@ export interface PyObject {
   readonly ob_type: PyTypeObject;
 }
 
-/** A type. Read its slots with `PyType_GetSlot`. */
+/** A type. Read its other slots with `PyType_GetSlot`. */
 export interface PyTypeObject extends PyObject {
   /** The name that it was made with. */
   readonly tp_name: string;
@@ -19,6 +19,20 @@ export interface PyTypeObject extends PyObject {
   readonly tp_flags: number;
   /** The base whose layout it extends. */
   readonly tp_base: PyTypeObject | null;
+  /** Allocates an instance. */
+  readonly tp_alloc: allocfunc;
+  /** Frees an instance's memory. */
+  readonly tp_free: freefunc;
+  /** Makes an instance; null if the type has none. */
+  readonly tp_new: newfunc | null;
+  /** Initialises an instance. */
+  readonly tp_init: initproc;
+  /** Destroys an instance. */
+  readonly tp_dealloc: destructor;
+  /** Visits an instance's references. */
+  readonly tp_traverse: traverseproc | null;
+  /** Releases an instance's references. */
+  readonly tp_clear: inquiry | null;
 }
 
 /** A pointer into a block of bytes. It knows its bounds; read through it with `struct` or `array`. */

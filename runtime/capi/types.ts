@@ -6,6 +6,7 @@ import { typeType } from "../objects/builtin_types.ts";
 import { TypeObj } from "../objects/type.ts";
 import { dictOf, str } from "../objects/values.ts";
 import { getAttribute, instanceDict } from "../protocols/attributes.ts";
+import { SLOTS } from "../slots/table.ts";
 import { typeFromSlots, typeFromSpec } from "../types/from_definition.ts";
 import { asModuleOfType, baseByToken, getSlot, moduleByToken, moduleOfType } from "../types/lookup.ts";
 import { qualifiedName } from "../types/names.ts";
@@ -177,4 +178,12 @@ export function PyType_GetDict(type: PyObject): PyObject | null {
 /** Says that a type's dict was changed directly. There is no cache here to reset. */
 export function PyType_Modified(type: PyObject): void {
   useType(type);
+}
+
+for (const field of ["tp_alloc", "tp_free", "tp_new", "tp_init", "tp_dealloc", "tp_traverse", "tp_clear"] as const) {
+  Object.defineProperty(TypeObj.prototype, field, {
+    get(this: TypeObj) {
+      return PyType_GetSlot(this, SLOTS[`Py_${field}`].id);
+    },
+  });
 }

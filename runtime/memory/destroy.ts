@@ -90,7 +90,7 @@ export function revivedByFinalizer(object: Obj): boolean {
 }
 
 /** As in CPython, state functions wait until the state that they look after exists. */
-export function stateFunction(module: ModuleObj, name: keyof StateFunctions): unknown {
+function stateFunction(module: ModuleObj, name: keyof StateFunctions): unknown {
   return module.stateSize <= 0 || module.state ? module.stateFunctions?.[name] : null;
 }
 

@@ -11,6 +11,14 @@ import { Obj, type Visit } from "./object.ts";
 const NO_MEMBERS: readonly Member[] = [];
 
 export class TypeObj extends Obj implements PyTypeObject {
+  // Slots as C calls them. `capi/types.ts` defines these getters, as they need the gate.
+  declare readonly tp_alloc: PyTypeObject["tp_alloc"];
+  declare readonly tp_free: PyTypeObject["tp_free"];
+  declare readonly tp_new: PyTypeObject["tp_new"];
+  declare readonly tp_init: PyTypeObject["tp_init"];
+  declare readonly tp_dealloc: PyTypeObject["tp_dealloc"];
+  declare readonly tp_traverse: PyTypeObject["tp_traverse"];
+  declare readonly tp_clear: PyTypeObject["tp_clear"];
   /** `__name__`; `tp_name` may also hold the module. */
   name: string;
   qualname: string;

@@ -6,7 +6,7 @@ import { derive, mapValues } from "./derive.ts";
 import type { Profile } from "./profile.ts";
 
 /** No released version uses this number, so the slot is unknown to them all. */
-export const INHERIT_ITEMSIZE_ID = 697;
+const INHERIT_ITEMSIZE_ID = 697;
 
 export const pep697Draft: Profile = derive(cpython312, {
   name: "pep-697-draft",

@@ -9,7 +9,7 @@ export function attributeName(name: Obj): string {
   throw typeError(`attribute name must be string, not '${name.type.tp_name}'`);
 }
 
-export function noAttribute(object: Obj, name: string): unknown {
+function noAttribute(object: Obj, name: string): unknown {
   return error("AttributeError", `'${object.type.tp_name}' object has no attribute '${name}'`);
 }
 

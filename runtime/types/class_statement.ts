@@ -78,6 +78,8 @@ export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Key
   for (const [key, value] of namespace.entries) if (typeof key === "string") type.attributes.set(key, value);
   const [qualname, doc] = [type.attributes.get("__qualname__"), type.attributes.get("__doc__")];
   type.attributes.delete("__qualname__");
+  // CPython takes the module from the calling frame. A host stands for the main script.
+  if (!type.attributes.has("__module__")) type.attributes.set("__module__", str("__main__"));
   type.name = name;
   type.qualname = qualname instanceof StrObj ? qualname.value : name;
   type.doc = doc instanceof StrObj ? doc.value : null;

@@ -23,7 +23,7 @@ export function winningMetaclass(metaclass: TypeObj, bases: readonly Obj[], plac
 }
 
 /** The nearest class that adds to the instance layout. */
-export function solidBase(type: TypeObj): TypeObj {
+function solidBase(type: TypeObj): TypeObj {
   const solid = type.base ? solidBase(type.base) : objectType;
   return type.tp_basicsize !== solid.tp_basicsize || type.tp_itemsize !== solid.tp_itemsize ? type : solid;
 }

@@ -8,7 +8,7 @@ export function showField(label: string, text: string, indent = "  "): void {
   );
 }
 
-export function showHint(hint: Hint | null): void {
+function showHint(hint: Hint | null): void {
   if (!hint) return;
   if (hint.location) line("  ", ["dim", "at:    "], ["cyan", place(hint.location)]);
   if (hint.path) showField("slot", hint.path);
