@@ -7,7 +7,8 @@ import { refusal } from "../runtime/errors/report.ts";
 import { traced, tracer } from "../runtime/errors/trace.ts";
 import { LIMITS } from "../runtime/limits.ts";
 import { newModule } from "../runtime/modules/create.ts";
-import { executeModule } from "../runtime/modules/execute.ts";
+import { executeModule, moduleName } from "../runtime/modules/execute.ts";
+import { moduleType } from "../runtime/objects/builtin_types.ts";
 import { ModuleObj } from "../runtime/objects/module.ts";
 import type { Obj } from "../runtime/objects/object.ts";
 import { ListObj, None, str, StrObj } from "../runtime/objects/values.ts";
@@ -36,22 +37,32 @@ function specFor(name: string, { origin, folders }: Found): Obj {
 
 /** Gives a module the attributes that its spec implies. Unless `replace`, those that it has already stay. */
 function setImportAttributes(module: Obj, name: string, spec: Obj, { origin, folders }: Found, replace: boolean): void {
+  // A lookup can run the extension's code, so each of importlib's is made, even where nothing follows from it.
+  const isPlain = module.type === moduleType && !module.dict!.entries.has("__getattr__");
+  const lacks = (key: string): boolean =>
+    replace || ((isPlain ? module.dict!.entries.get(key) : getOptionalAttribute(module, key)) ?? None) === None;
   const offer = (key: string, value: Obj): void => {
-    const present = module instanceof ModuleObj ? module.dict.entries.get(key) : getOptionalAttribute(module, key);
-    if (replace || (present ?? None) === None) trySetAttribute(module, key, value);
+    if (lacks(key)) trySetAttribute(module, key, value);
   };
   offer("__name__", str(name));
   offer("__loader__", getAttribute(spec, "loader"));
   offer("__package__", str(folders ? name : parentOf(name)));
   trySetAttribute(module, "__spec__", spec);
-  if (folders) offer("__path__", getAttribute(spec, "submodule_search_locations"));
+  if (lacks("__path__") && folders) {
+    trySetAttribute(module, "__path__", getAttribute(spec, "submodule_search_locations"));
+  }
   offer("__file__", origin === null ? None : str(origin));
+  if (currentProfile().policies.importLooksForCached) lacks("__cached__");
 }
 
 function execute(module: Obj): void {
   if (!(module instanceof ModuleObj) || module.state) return;
-  // Before modules could be made from slots alone, one without a def had nothing to execute.
-  if (module.def || "Py_mod_state_size" in currentProfile().slots) executeModule(module);
+  if (!("Py_mod_state_size" in currentProfile().slots)) {
+    // Before modules could be made from slots alone, executing one took a def and a name.
+    if (!module.def) return;
+    moduleName(module);
+  }
+  executeModule(module);
 }
 
 export class Importer implements Loader {
@@ -132,7 +143,9 @@ export class Importer implements Loader {
     }
     tracer()?.({ event: "found", name, file: found.origin ?? found.folders![0] ?? "a package" });
     const spec = specFor(name, found);
-    const module = this.#create(name, spec, found);
+    const created = this.#create(name, spec, found);
+    // To importlib, None asks for the default module.
+    const module = created === None ? newModule(str(name)) : created;
     setImportAttributes(module, name, spec, found, false);
     entries.set(name, module);
     try {

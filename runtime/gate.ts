@@ -57,7 +57,7 @@ export function failure(code: unknown, failed: boolean, phase?: Phase): Raised {
   const raised = refusal(`${rule}/${phase?.name ?? "slot"}`, phase?.details(), place);
   // A failure that was silent further in keeps the hint that says where.
   if (failed && pending) raised.exception.hint = pending.hint;
-  else if (phase?.name !== "export") raised.exception.cause = pending;
+  else if (pending && phase?.name !== "export") raised.exception.setCause(pending);
   if (!phase) raised.exception.blame = rule;
   return raised;
 }

@@ -226,3 +226,18 @@ leakFreeTest("a pointer into an object dangles once that is freed", (main, runti
   runtime.collect();
   assertRaises(() => inside(main, () => fields.next), /the fields of a 'demo.T' was used after it was freed/);
 });
+
+Deno.test("an instance that lost its base's GC header crashes when that base frees it", () => {
+  using runtime = runtimeWith({});
+  const traversing = (...more) =>
+    makeType(
+      runtime.main,
+      py.PySlot_DATA(py.Py_tp_base, py.PyExc_ImportError),
+      func(py.Py_tp_traverse, () => 0),
+      ...more,
+    );
+  traversing(flags(py.Py_TPFLAGS_HAVE_GC)).call().release();
+  runtime.collect();
+  traversing().call().release();
+  assert.throws(() => runtime.collect(), /lacks Py_TPFLAGS_HAVE_GC, so the dealloc of 'ImportError'/);
+});

@@ -1,5 +1,5 @@
 // How the files of this folder give the built-in types their behaviour.
-import { typeError } from "../errors/raise.ts";
+import { error, type Raised, typeError } from "../errors/raise.ts";
 import { builtinDealloc, freeCollected, traverseNothing } from "../memory/destroy.ts";
 import { builtinTypes } from "../objects/builtin_types.ts";
 import {
@@ -29,6 +29,8 @@ export interface Behaviour<Self> {
   slots?: TypeSlots<Self>;
   methods?: Record<string, NativeMethod<Self>>;
   getters?: Record<string, Getter<Self> | [Getter<Self>, Setter<Self>]>;
+  /** What CPython has as read-only members, which refuse an assignment in other words than getters do. */
+  members?: Record<string, Getter<Self>>;
   attributes?: Record<string, Obj>;
 }
 
@@ -38,6 +40,14 @@ const behaviours = new Map<TypeObj, () => Behaviour<Obj>>();
 export function describe<Self extends Obj = Obj>(type: TypeObj, behaviour: () => Behaviour<Self>): void {
   // Descriptors check that `self` is an instance of their type, which makes the cast safe.
   behaviours.set(type, behaviour as unknown as () => Behaviour<Obj>);
+}
+
+export function notEmulated(feature: string): Raised {
+  return error("NotImplementedError", `slotlab does not emulate ${feature}`);
+}
+
+function refuseAssignment(): never {
+  throw error("AttributeError", "readonly attribute");
 }
 
 export function checkArgumentCount(name: string, { length }: readonly Obj[], least: number, most: number): void {
@@ -78,7 +88,8 @@ export function readyBuiltins(): void {
   if (builtinTypes[0].has(TypeFlag.READY)) return;
   const table = indexSlots(SLOTS);
   for (const type of builtinTypes) {
-    const { instantiate, slots = {}, methods = {}, getters = {}, attributes = {} } = behaviours.get(type)?.() ?? {};
+    const { instantiate, slots = {}, methods = {}, getters = {}, members = {}, attributes = {} } =
+      behaviours.get(type)?.() ?? {};
     type.instantiate = instantiate ?? type.base?.instantiate ?? type.instantiate;
     type.slots = { tp_dealloc: builtinDealloc, ...slots };
     if (type.has(TypeFlag.HAVE_GC)) {
@@ -91,6 +102,9 @@ export function readyBuiltins(): void {
       for (const [name, access] of Object.entries(getters)) {
         const [get, set = null] = Array.isArray(access) ? access : [access];
         type.attributes.set(name, new GetSetDescriptor(type, name, get, set));
+      }
+      for (const [name, get] of Object.entries(members)) {
+        type.attributes.set(name, new GetSetDescriptor(type, name, get, refuseAssignment));
       }
       for (const [name, value] of Object.entries(attributes)) type.attributes.set(name, value);
     });

@@ -7,7 +7,7 @@ import {
   FunctionObj,
   type GetSetDescriptor,
   type MemberDescriptor,
-  type MethodDescriptor,
+  MethodDescriptor,
   type SlotWrapper,
 } from "../objects/callables.ts";
 import { MethodFlag } from "../objects/flags.ts";
@@ -18,7 +18,7 @@ import { call } from "../protocols/call.ts";
 import type { TypeSlots } from "../slots/natives.ts";
 import { callSpecial } from "../slots/special_methods.ts";
 import { readMember, writeMember } from "../types/members.ts";
-import { callLabel, hasValidConvention } from "../types/methods.ts";
+import { callLabel, hasValidConvention, signatureOf } from "../types/methods.ts";
 import { splitDoc } from "../types/names.ts";
 import { describe } from "./describe.ts";
 import type { BoundWrapper } from "./functions.ts";
@@ -43,7 +43,10 @@ function describeDescriptor<Self extends Descriptor>(type: TypeObj, noun: string
       __qualname__: ({ name, owner }) => str(`${owner.qualname}.${name}`),
       __objclass__: ({ owner }) => owner,
       __doc__: ({ name, doc }) => strOrNone(splitDoc(name, doc).text || null),
-      __text_signature__: ({ name, doc }) => strOrNone(splitDoc(name, doc).signature),
+      __text_signature__: (self) =>
+        strOrNone(
+          self instanceof MethodDescriptor ? signatureOf(self.method) : splitDoc(self.name, self.doc).signature,
+        ),
     },
   }));
 }

@@ -1,9 +1,9 @@
-import { typeError } from "../errors/raise.ts";
+import { error, typeError, wording } from "../errors/raise.ts";
 import type { Getter, Setter } from "../objects/callables.ts";
 import { EXCEPTION_FIELDS, type ExceptionName, ExceptionObj, exceptionTypes } from "../objects/exception.ts";
 import type { Obj } from "../objects/object.ts";
-import { None, str, tuple } from "../objects/values.ts";
-import { getInstanceDict, setInstanceDict } from "../protocols/attributes.ts";
+import { bool, False, ListObj, None, str, StrObj, True, tuple } from "../objects/values.ts";
+import { getInstanceDict, getOptionalAttribute, setAttribute, setInstanceDict } from "../protocols/attributes.ts";
 import { itemsOf } from "../protocols/iteration.ts";
 import { repr, reprObject, strObject } from "../protocols/text.ts";
 import type { TypeSlots } from "../slots/natives.ts";
@@ -22,7 +22,16 @@ function link(name: "cause" | "context"): Accessor {
       throw typeError(`exception ${name} must be None or derive from BaseException`);
     }
     self[name] = value instanceof ExceptionObj ? value : null;
+    if (name === "cause") self.suppressesContext = true;
   }];
+}
+
+function addNote(self: ExceptionObj, note: Obj): void {
+  if (!(note instanceof StrObj)) throw error(...wording("note-not-str", { type: note.type.tp_name }));
+  let notes = getOptionalAttribute(self, "__notes__");
+  if (!notes) setAttribute(self, "__notes__", notes = new ListObj([]));
+  if (!(notes instanceof ListObj)) throw typeError("Cannot add note: __notes__ is not a list");
+  notes.items.push(note);
 }
 
 /** The fields that default to an argument. */
@@ -64,8 +73,14 @@ describe<ExceptionObj>(exceptionTypes.BaseException, () => ({
     tp_repr: ({ type, args }) =>
       str(`${type.tp_name.split(".").at(-1)}${args.length === 1 ? `(${repr(args[0])})` : repr(tuple(args))}`),
   },
+  methods: { add_note: [1, 1, addNote] },
   getters: {
     __dict__: [getInstanceDict, setInstanceDict],
+    __suppress_context__: [(self) => bool(self.suppressesContext), (self, value) => {
+      if (!value) throw typeError("can't delete numeric/char attribute");
+      if (value !== True && value !== False) throw typeError("attribute value type must be bool");
+      self.suppressesContext = value === True;
+    }],
     __cause__: link("cause"),
     __context__: link("context"),
     __traceback__: () => None,

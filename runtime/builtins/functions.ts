@@ -11,8 +11,9 @@ import { call } from "../protocols/call.ts";
 import { Comparison } from "../protocols/compare.ts";
 import { addressNumber, at, repr } from "../protocols/text.ts";
 import { callSpecial } from "../slots/special_methods.ts";
+import { currentProfile } from "../state/thread.ts";
 import { genericNew } from "../types/construct.ts";
-import { qualnameOf } from "../types/methods.ts";
+import { qualnameOf, signatureOf } from "../types/methods.ts";
 import { splitDoc } from "../types/names.ts";
 import { type Behaviour, checkArgumentCount, describe } from "./describe.ts";
 
@@ -44,7 +45,7 @@ describe<FunctionObj>(types.functionType, () => ({
     __name__: ({ method }) => str(method.name),
     __qualname__: (self) => str(qualnameOf(self)),
     __doc__: ({ method }) => strOrNone(splitDoc(method.name, method.doc).text || null),
-    __text_signature__: ({ method }) => strOrNone(splitDoc(method.name, method.doc).signature),
+    __text_signature__: ({ method }) => strOrNone(signatureOf(method)),
     __module__: ({ moduleName }) => moduleName ?? None,
     __self__: ({ method, self }) => method.flags & MethodFlag.STATIC ? None : self ?? None,
   },
@@ -93,16 +94,22 @@ describe(
   () => wrapping("classmethod", (__func__, __self__) => new RecordObj(types.boundMethodType, { __func__, __self__ })),
 );
 
-type Property = { fget: Obj | null; fset: Obj | null; fdel: Obj | null; doc: Obj | null };
+type Property = { fget: Obj | null; fset: Obj | null; fdel: Obj | null; doc: Obj | null; name: Obj | null };
 const PROPERTY_FIELDS = ["fget", "fset", "fdel", "doc"] as const;
 
-function accessor(code: Obj | null, instance: Obj, role: string): Obj {
-  if (!code) throw error("AttributeError", `property of '${instance.type.qualname}' object has no ${role}`);
-  return code;
+const ROLES = { fget: "getter", fset: "setter", fdel: "deleter" };
+
+function accessor(fields: Property, field: keyof typeof ROLES, instance: Obj): Obj {
+  const code = fields[field];
+  if (code) return code;
+  const namesake = currentProfile().policies.propertyNamedByGetter ? fields.fget : null;
+  const name = fields.name ?? (namesake && getOptionalAttribute(namesake, "__name__"));
+  const subject = name ? `property ${repr(name)}` : "property";
+  throw error("AttributeError", `${subject} of '${instance.type.qualname}' object has no ${ROLES[field]}`);
 }
 
 describe<RecordObj<Property>>(types.propertyType, () => ({
-  instantiate: (type) => new RecordObj<Property>(type, { fget: null, fset: null, fdel: null, doc: null }),
+  instantiate: (type) => new RecordObj<Property>(type, { fget: null, fset: null, fdel: null, doc: null, name: null }),
   slots: {
     tp_new: (type) => genericNew(type),
     tp_init(self, args, keywords) {
@@ -117,12 +124,13 @@ describe<RecordObj<Property>>(types.propertyType, () => ({
       const mustKeepDoc = getterDoc && getterDoc !== None || self.type.layout.dictoffset;
       if (self.type !== types.propertyType && mustKeepDoc) setAttribute(self, "__doc__", self.fields.doc ?? None);
     },
-    tp_descr_get: (self, instance) =>
-      instance ? call(accessor(self.fields.fget, instance, "getter"), [instance]) : self,
+    tp_descr_get: (self, instance) => instance ? call(accessor(self.fields, "fget", instance), [instance]) : self,
     tp_descr_set({ fields }, instance, value) {
-      if (value) call(accessor(fields.fset, instance, "setter"), [instance, value]);
-      else call(accessor(fields.fdel, instance, "deleter"), [instance]);
+      if (value) call(accessor(fields, "fset", instance), [instance, value]);
+      else call(accessor(fields, "fdel", instance), [instance]);
     },
   },
-  getters: { ...fieldGetters<Property>("fget", "fset", "fdel"), __doc__: ({ fields }) => fields.doc ?? None },
+  methods: { __set_name__: [2, 2, ({ fields }, _owner, name) => void (fields.name = name)] },
+  members: fieldGetters<Property>("fget", "fset", "fdel"),
+  getters: { __doc__: ({ fields }) => fields.doc ?? None },
 }));

@@ -60,7 +60,7 @@ describe<ModuleObj>(types.moduleType, () => ({
     tp_repr: (self) => str(moduleRepr(self)),
     tp_getattro: getModuleAttribute,
   },
-  getters: { __dict__: (self) => self.dict },
+  members: { __dict__: (self) => self.dict },
 }));
 
 describe(types.specType, () => ({
@@ -105,5 +105,5 @@ describe(types.namespaceType, () => ({
       return str(`${name}(${reprOnce(self, "...", fields)})`);
     },
   },
-  getters: { __dict__: getInstanceDict },
+  members: { __dict__: getInstanceDict },
 }));

@@ -3,8 +3,9 @@ import { freeObject } from "../memory/destroy.ts";
 import { allocate } from "../memory/instance.ts";
 import * as types from "../objects/builtin_types.ts";
 import { MethodDescriptor } from "../objects/callables.ts";
+import { TypeFlag } from "../objects/flags.ts";
 import type { Keywords, Obj } from "../objects/object.ts";
-import type { TypeObj } from "../objects/type.ts";
+import { TypeObj } from "../objects/type.ts";
 import { bool, None, NotImplemented, str, True } from "../objects/values.ts";
 import { genericGetAttribute, genericSetAttribute } from "../protocols/attributes.ts";
 import { Comparison, isTrue } from "../protocols/compare.ts";
@@ -12,7 +13,7 @@ import type { IteratorObj } from "../protocols/iteration.ts";
 import { addressNumber, at } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { displayName } from "../types/names.ts";
-import { describe, nativeMethod } from "./describe.ts";
+import { describe, nativeMethod, notEmulated } from "./describe.ts";
 
 // `object` takes no arguments, but lets them pass when a subclass overrides just the other of these two to use them.
 function objectNew(type: TypeObj, args: readonly Obj[], keywords: Keywords): Obj {
@@ -29,6 +30,20 @@ function objectInit({ type }: Obj, args: readonly Obj[], keywords: Keywords): vo
   if (!args.length && !keywords?.size) return;
   const blamed = type.slots.tp_init !== objectInit ? "object" : type.slots.tp_new === objectNew && type.tp_name;
   if (blamed) throw typeError(`${blamed}.__init__() takes exactly one argument (the instance to initialize)`);
+}
+
+function setClass({ type }: Obj, value: Obj | null): never {
+  if (!value) throw typeError("can't delete __class__ attribute");
+  if (!(value instanceof TypeObj)) {
+    throw typeError(`__class__ must be set to a class, not '${value.type.tp_name}' object`);
+  }
+  const both = [type, value];
+  if (
+    both.some((each) => each.has(TypeFlag.IMMUTABLETYPE)) && !both.every((each) => each.isSubtypeOf(types.moduleType))
+  ) {
+    throw typeError("__class__ assignment only supported for mutable types or ModuleType subclasses");
+  }
+  throw notEmulated("assigning __class__");
 }
 
 function compareByIdentity(self: Obj, other: Obj, comparison: number): Obj {
@@ -51,7 +66,7 @@ describe(types.objectType, () => ({
     tp_alloc: allocate,
     tp_free: freeObject,
   },
-  getters: { __class__: (self) => self.type },
+  getters: { __class__: [(self) => self.type, setClass] },
   attributes: {
     __init_subclass__: new MethodDescriptor(
       types.objectType,

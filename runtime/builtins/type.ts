@@ -1,4 +1,4 @@
-import { error, typeError } from "../errors/raise.ts";
+import { error, typeError, wording } from "../errors/raise.ts";
 import { mappingProxyType, typeType } from "../objects/builtin_types.ts";
 import type { Getter, Setter } from "../objects/callables.ts";
 import type { Obj } from "../objects/object.ts";
@@ -21,7 +21,7 @@ import { callType } from "../types/construct.ts";
 import { linearize } from "../types/hierarchy.ts";
 import { displayName, moduleOf, splitDoc } from "../types/names.ts";
 import { getTypeAttribute, setTypeAttribute } from "../types/type_attributes.ts";
-import { describe } from "./describe.ts";
+import { describe, notEmulated } from "./describe.ts";
 
 function writable(
   name: string,
@@ -29,7 +29,7 @@ function writable(
   set: (type: TypeObj, value: Obj) => unknown,
 ): [Getter<TypeObj>, Setter<TypeObj>] {
   return [get, (type, value) => {
-    if (!value) throw typeError(`cannot delete '${name}' attribute of type '${type.tp_name}'`);
+    if (!value) throw error(...wording("delete-type-attribute", { name, type: type.tp_name }));
     set(type, value);
   }];
 }
@@ -37,6 +37,17 @@ function writable(
 function text(type: TypeObj, name: string, value: Obj): string {
   if (value instanceof StrObj) return value.value;
   throw typeError(`can only assign string to ${type.tp_name}.${name}, not '${value.type.tp_name}'`);
+}
+
+function rename(type: TypeObj, value: Obj): void {
+  const name = text(type, "__name__", value);
+  if (name.includes("\0")) throw error("ValueError", "type name must not contain null characters");
+  type.tp_name = type.name = name;
+}
+
+function subclassesOf(type: TypeObj): Obj {
+  if (!type.isHeapType) throw notEmulated("the subclasses of built-in types");
+  return new ListObj([...type.subclasses ?? []]);
 }
 
 function getModule(type: TypeObj): Obj {
@@ -59,19 +70,19 @@ describe<TypeObj>(typeType, () => ({
     tp_setattro: setTypeAttribute,
     nb_or(left, right) {
       if (![left, right].every((operand) => operand instanceof TypeObj || operand === None)) return NotImplemented;
-      throw error("NotImplementedError", "slotlab does not emulate union types");
+      throw notEmulated("union types");
     },
     tp_new: newClass,
     tp_init(_, args) {
       if (args.length !== 1 && args.length !== 3) throw typeError("type.__init__() takes 1 or 3 arguments");
     },
   },
-  methods: { mro: [0, 0, (type) => new ListObj(linearize(type))] },
+  methods: { mro: [0, 0, (type) => new ListObj(linearize(type))], __subclasses__: [0, 0, subclassesOf] },
   getters: {
     __name__: writable(
       "__name__",
       (type) => str(type.name),
-      (type, name) => type.tp_name = type.name = text(type, "__name__", name),
+      rename,
     ),
     __qualname__: writable(
       "__qualname__",
@@ -82,9 +93,13 @@ describe<TypeObj>(typeType, () => ({
     __doc__: writable("__doc__", getDoc, (type, doc) => type.attributes.set("__doc__", doc)),
     __text_signature__: (type) => strOrNone(splitDoc(type.tp_name, type.doc).signature),
     __dict__: (type) => new RecordObj(mappingProxyType, { mapping: new DictObj(undefined, type.attributes) }),
-    __base__: (type) => type.base ?? None,
-    __bases__: (type) => tuple(type.bases),
+    __bases__: writable("__bases__", (type) => tuple(type.bases), () => {
+      throw notEmulated("assigning __bases__");
+    }),
     __mro__: (type) => tuple(type.mro),
+  },
+  members: {
+    __base__: (type) => type.base ?? None,
     __flags__: (type) => int(type.tp_flags),
     __basicsize__: (type) => int(type.tp_basicsize),
     __itemsize__: (type) => int(type.tp_itemsize),

@@ -73,7 +73,7 @@ export function PyException_GetCause(exception: PyObject): PyObject | null {
 
 /** Sets an exception's `__cause__`, or clears it for null. Steals the reference to `cause`. */
 export function PyException_SetCause(exception: PyObject, cause: PyObject | null): void {
-  useException(exception).cause = stolenLink(cause);
+  useException(exception).setCause(stolenLink(cause));
 }
 
 /** An exception's `__context__`, or null. New reference. */

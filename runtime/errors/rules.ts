@@ -22,7 +22,7 @@ export const RULES = {
   "wrong-slot-owner": refusal("Type slots and module slots share one range of IDs, but each is only valid in its own kind of array.",
     "Move the slot to the array that it belongs in, and write IDs by name, never as numbers."),
   "null-slot": refusal("NULL is no way to say \"not set\": most slots refuse it or deprecate it.",
-    "Leave the slot out."),
+    "Give the slot its value, in the field for its kind, or leave the slot out."),
   "repeated-slot": refusal("A slot may appear once in a definition, and nested tables count as part of it.",
     "Keep one of them. Have one exec function call the others."),
   "slot-not-static": { ...refusal("The interpreter keeps pointers into this array, so it must be promised to stay.",
@@ -169,11 +169,11 @@ export const RULES = {
 
   // Undefined behaviour.
   "out-of-bounds": crash("A pointer reaches only the block that it came from: module state, a type's data, or an allocation.",
-    "Ask for the size of the struct that you read."),
+    "Correct the offset, or ask for the size of the struct that you read."),
   "use-after-free": crash("The object or block was freed, as nothing owned it any more.",
     "Call Py_INCREF on a borrowed reference before keeping it."),
   "extra-decref": crash("Only an owned reference can be released, and only once.",
-    "Remove the Py_DECREF: the reference was borrowed, stolen or already released."),
+    "Remove the release if the reference was borrowed or stolen. If it is right, look for an earlier release too many, or a missing Py_INCREF where the object was stored or returned."),
   "missing-terminator": crash("C knows where an array ends only by its terminator.",
     "End the array with PySlot_END, or with { slot: 0 } in a legacy array."),
   "wrong-union-member": crash("A slot's ID says which member of the union the interpreter reads.",

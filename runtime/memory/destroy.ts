@@ -137,10 +137,14 @@ export function subtypeDealloc(object: Obj): void {
     if (isRevived(object, false)) return;
   }
   if (type.has(TypeFlag.HAVE_GC)) releaseMembers(object);
-  let base = type;
-  while (base.slots.tp_dealloc === subtypeDealloc) base = base.base!;
+  const base = deallocOwner(type);
   base.slots.tp_dealloc!(object);
   if (!base.ownLayout) release(type);
+}
+
+/** The type itself, or the nearest base, that has a `tp_dealloc` of its own. */
+export function deallocOwner(type: TypeObj): TypeObj {
+  return type.slots.tp_dealloc === subtypeDealloc ? deallocOwner(type.base!) : type;
 }
 
 /** Calls `tp_dealloc`, handing it the instance's reference to its type, as C does. */

@@ -8,6 +8,7 @@ import type { TypeObj } from "./type.ts";
 export class ExceptionObj extends Obj {
   cause: ExceptionObj | null = null;
   context: ExceptionObj | null = null;
+  suppressesContext = false;
   /** Attributes that only some classes have, such as `ImportError.name`. */
   fields: Map<string, Obj> | null = null;
   hint: Hint | null = null;
@@ -18,6 +19,11 @@ export class ExceptionObj extends Obj {
 
   constructor(type: TypeObj, public args: readonly Obj[]) {
     super(type);
+  }
+
+  setCause(cause: ExceptionObj | null): void {
+    this.cause = cause;
+    this.suppressesContext = true;
   }
 
   override trace(visit: Visit): void {

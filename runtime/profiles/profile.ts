@@ -112,6 +112,12 @@ export interface Policies {
   readonly sequenceArgumentsWarn: boolean;
   /** Whether a `__setattr__` that gets round a C base's own is refused on every object; else only on classes. */
   readonly setattrCheckedOnInstances: boolean;
+  /** Whether a method with no signature in its doc gets one from its calling convention. */
+  readonly signaturesFromFlags: boolean;
+  /** Whether a property that no class statement has named takes its getter's name. */
+  readonly propertyNamedByGetter: boolean;
+  /** Whether the importer asks a new module for its `__cached__`. */
+  readonly importLooksForCached: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */

@@ -67,7 +67,7 @@ const DISPATCHERS: { [S in Signature]?: (names: readonly string[], slot: Slot) =
     reflected ? operator(slot, left, right, modulus === None ? [] : [modulus]) : callMethod(left, name, [right]),
   callfunc: ([name]) => (self, args, keywords) => callMethod(self, name, args, keywords),
   inquiry: ([name]) => (self) => {
-    refuseIfNone(self, name, "cannot be interpreted as a boolean");
+    if (self.type.lookup(name) === None) throw worded("bool-is-none", { type: self.type.tp_name });
     const result = callMethod(self, name, []);
     if (result.type !== boolType) throw worded("returned-non-bool", wrongResult(self, name, result));
     return result === True;

@@ -14,6 +14,8 @@ import { TypeObj } from "../objects/type.ts";
 import { dictOf, RecordObj, StrObj, tuple } from "../objects/values.ts";
 import { asVector } from "../protocols/call.ts";
 import { placeOfRow, rowsOf } from "../slots/values.ts";
+import { currentProfile } from "../state/thread.ts";
+import { splitDoc } from "./names.ts";
 
 const CONVENTION_BITS = Flag.VARARGS | Flag.KEYWORDS | Flag.NOARGS | Flag.O | Flag.FASTCALL | Flag.METHOD;
 const CONVENTIONS = new Set([
@@ -134,4 +136,15 @@ export function addGetSets(type: TypeObj, table: unknown, holder: Place): void {
     );
     if (!type.attributes.has(descriptor.name)) type.attributes.set(descriptor.name, descriptor);
   }
+}
+
+/** `__text_signature__`: from the doc, or else from a convention that fixes the arguments. */
+export function signatureOf({ name, doc, flags }: Method): string | null {
+  const written = splitDoc(name, doc).signature;
+  if (written || !currentProfile().policies.signaturesFromFlags) return written;
+  const convention = flags & ~(Flag.COEXIST | Flag.CLASS | Flag.STATIC);
+  if (convention !== Flag.NOARGS && convention !== Flag.O) return null;
+  const receiver = flags & Flag.STATIC ? [] : [flags & Flag.CLASS ? "$type" : "$self"];
+  const parameters = convention === Flag.O ? [...receiver, "object"] : receiver;
+  return parameters.length ? `(${parameters.join(", ")}, /)` : "()";
 }

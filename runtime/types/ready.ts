@@ -1,7 +1,7 @@
 // `PyType_Ready`: fills a type's dict, lets it inherit, and checks the result.
 import type { Place } from "../errors/hint.ts";
 import { refuse } from "../errors/report.ts";
-import { freeObject } from "../memory/destroy.ts";
+import { deallocOwner, freeObject } from "../memory/destroy.ts";
 import { builtinSize } from "../memory/instance.ts";
 import { objectType } from "../objects/builtin_types.ts";
 import { FunctionObj, SlotWrapper } from "../objects/callables.ts";
@@ -73,6 +73,10 @@ export function finishHeapType(type: TypeObj, place?: Place, freePlace = place):
     if (collected) continue;
     if (policies.managedNeedsGc) refuse("managed-without-gc", { name, flag }, place);
     else type.flaw = `has ${flag} but not Py_TPFLAGS_HAVE_GC, so it is freed at the wrong address`;
+  }
+  const destroyer = deallocOwner(type);
+  if (!collected && !destroyer.isHeapType && destroyer.has(Flag.HAVE_GC)) {
+    type.flaw = `lacks Py_TPFLAGS_HAVE_GC, so the dealloc of '${destroyer.tp_name}' unlinks a header that is not there`;
   }
   if (collected && !type.slots.tp_traverse) refuse("gc-without-traverse", { name }, place);
   const { dictoffset, basicsize } = type.layout;

@@ -21,6 +21,9 @@ function parse(text: string, file: string, line: number): Case {
   try {
     parsed = JSON.parse(text);
   } catch (thrown) {
+    if (/^\s*\[/.test(text)) {
+      throw new InputError("a case file is not a JSON array: write one case a line", { file, line, column: 1 });
+    }
     const { message } = thrown as Error;
     const column = Number(/position (\d+)/.exec(message)?.[1] ?? 0) + 1;
     throw new InputError(`not JSON (a case takes one line): ${message.replace(/ in JSON at position.*/, "")}`, {

@@ -120,12 +120,20 @@ export class Session {
     return path.reduce((holder, name) => this.#hold(holder.get(name)), object);
   }
 
+  /** A name that an object's dict holds, which an extension can have made any object. */
+  #nameIn(holder: Handle, key: string): unknown {
+    const name = this.#hold(this.#builtin("vars", holder).method("get", key));
+    return ["NoneType", "str", "int", "bool"].includes(name.typeName)
+      ? this.describe(name)
+      : { instance: name.typeName };
+  }
+
   #layout(type: Handle): object {
     const read = (object: Handle, ...path: string[]): unknown => this.#attribute(object, ...path).toJS();
     const flagBits = this.library.api as unknown as Record<string, number>;
     return {
       name: read(type, "__name__"),
-      module: this.#hold(this.#builtin("vars", type).method("get", "__module__")).toJS(),
+      module: this.#nameIn(type, "__module__"),
       metaclass: type.typeName,
       base: read(type, "__base__", "__name__"),
       mro: this.#attribute(type, "__mro__").items().map((base) => read(this.#hold(base), "__name__")),
@@ -193,6 +201,6 @@ export class Session {
     if (!this.#builtin("isinstance", object, this.variable("module")!).toBoolean()) {
       return { instance: object.typeName };
     }
-    return { module: this.#hold(this.#builtin("vars", object).method("get", "__name__")).toJS() };
+    return { module: this.#nameIn(object, "__name__") };
   }
 }

@@ -41,7 +41,12 @@ def describe(value):
         return {"type": value.__name__}
     if not isinstance(value, types.ModuleType):
         return {"instance": kind.__name__}
-    return {"module": vars(value).get("__name__")}
+    return {"module": name_in(value, "__name__")}
+
+
+def name_in(holder, key):
+    name = vars(holder).get(key)
+    return describe(name) if name is None or type(name) in (str, int, bool) else {"instance": type(name).__name__}
 
 
 class Session:
@@ -114,7 +119,7 @@ class Session:
     def do_layout(self, cls):
         return {
             "name": cls.__name__,
-            "module": vars(cls).get("__module__"),
+            "module": name_in(cls, "__module__"),
             "metaclass": type(cls).__name__,
             "base": cls.__base__.__name__,
             "mro": [each.__name__ for each in cls.__mro__],
