@@ -111,6 +111,9 @@ leakFreeTest("misusing a block is a crash", (main) => {
       [(block) => (py.PyMem_Realloc(block, 32), block.bytes(1)), /was used after it was freed/],
       [(block) => (py.PyMem_Free(block), py.PyMem_Free(block)), /was freed twice/],
       [(block) => py.PyMem_RawFree(block), /is not from PyMem_RawMalloc/],
+      [(block) => py.PyObject_Free(block), /is not from PyObject_Malloc/],
+      [() => py.PyMem_Free(py.PyObject_Realloc(py.PyObject_Calloc(1, 8), 16)), /is not from PyMem_Malloc/],
+      [(_, block = py.PyObject_Malloc(8)) => (py.PyObject_Free(block), block.bytes(1)), /was used after it was freed/],
       [(block) => py.PyMem_Free(block.plus(8)), /a pointer 8 bytes into/],
       [(block) => py.memset(block, 0, 17), /is outside a block from PyMem_Malloc/],
       [(block) => py.memcpy(block, block.plus(4), 8), /ranges that overlap/],
@@ -127,4 +130,21 @@ leakFreeTest("each interpreter has its number, and a thread state is restored on
   let state;
   inside(main, () => py.PyEval_RestoreThread(state = py.PyEval_SaveThread()));
   assertRaises(() => inside(main, () => py.PyEval_RestoreThread(state)), /expected a thread state that is saved/);
+});
+
+leakFreeTest("PyErr_SetImportError gives the error its name and path", (main) => {
+  using text = main.value("m");
+  using raised = main.run(
+    () => (py.PyErr_SetImportError(text.pointer, text.pointer, null), py.PyErr_GetRaisedException()),
+  );
+  assert.deepEqual([raised.typeName, ...["msg", "name", "path"].map((key) => raised.get(key).toJS())], [
+    "ImportError",
+    "m",
+    "m",
+    null,
+  ]);
+  assertRaises(
+    () => main.run(() => py.PyErr_SetImportError(null, null, null)),
+    "TypeError: expected a message argument",
+  );
 });

@@ -1,15 +1,17 @@
 // Allocating and freeing instances, and the collector's functions.
 import { crash } from "../errors/crash.ts";
 import { newReference } from "../gate.ts";
+import { freeBlock } from "../memory/blocks.ts";
 import { finalize, freeCollected, freeObject, revivedByFinalizer } from "../memory/destroy.ts";
 import { allocate, memoryOf } from "../memory/instance.ts";
+import { Address } from "../memory/memory.ts";
 import { use, useNumber, useType } from "../memory/references.ts";
 import { TypeFlag } from "../objects/flags.ts";
 import type { Obj } from "../objects/object.ts";
 import { BytesObj, SequenceObj } from "../objects/values.ts";
 import { pair } from "../slots/adapters.ts";
 import { genericNew } from "../types/construct.ts";
-import type { PyObject, visitproc } from "./structs.ts";
+import type { Pointer, PyObject, visitproc } from "./structs.ts";
 
 /** The default `tp_alloc`: a zeroed instance with room for `items` items. New reference. */
 export function PyType_GenericAlloc(type: PyObject, items: number): PyObject | null {
@@ -51,9 +53,10 @@ function withGcHeader(object: PyObject, expected: boolean, caller: string): Obj 
   );
 }
 
-/** The `tp_free` of types without `Py_TPFLAGS_HAVE_GC`. */
-export function PyObject_Free(object: PyObject): void {
-  freeObject(withGcHeader(object, false, "PyObject_Free"));
+/** The `tp_free` of types without `Py_TPFLAGS_HAVE_GC`. It also frees a block from `PyObject_Malloc`. */
+export function PyObject_Free(object: PyObject | Pointer | null): void {
+  if (object === null || object instanceof Address) freeBlock("PyObject_", object);
+  else freeObject(withGcHeader(object as PyObject, false, "PyObject_Free"));
 }
 
 /** The `tp_free` of types with `Py_TPFLAGS_HAVE_GC`. */

@@ -62,6 +62,16 @@ export function PyErr_Format(type: PyObject, format: string, ...values: unknown[
   return raiseWith(type, () => str(formatText(format, values)));
 }
 
+/** Sets an `ImportError` with its `name` and `path`, either of which may be null. */
+export function PyErr_SetImportError(message: PyObject | null, name: PyObject | null, path: PyObject | null): null {
+  return raise(() => {
+    if (message === null) return error("TypeError", "expected a message argument");
+    const exception = new ExceptionObj(exceptionTypes.ImportError, [use(message)]);
+    exception.fields = new Map([["name", useOptional(name) ?? None], ["path", useOptional(path) ?? None]]);
+    return new Raised(exception);
+  });
+}
+
 /** Sets a `MemoryError`. */
 export function PyErr_NoMemory(): null {
   return raise(noMemory);

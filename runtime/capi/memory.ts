@@ -1,46 +1,9 @@
-// Blocks of raw memory.
+// Allocating, copying and filling raw memory.
 import { crash } from "../errors/crash.ts";
-import { LIMITS } from "../limits.ts";
-import { Address, Memory, useAddress } from "../memory/memory.ts";
+import { allocateBlock, allocateItems, freeBlock, resize } from "../memory/blocks.ts";
+import { useAddress } from "../memory/memory.ts";
 import { useNumber } from "../memory/references.ts";
 import type { Pointer } from "./structs.ts";
-
-type Family = "PyMem_" | "PyMem_Raw";
-
-/** A block must go back to the family of functions that it came from. */
-const families = new WeakMap<Memory, Family>();
-
-/** A negative size is a huge one, once C has made it unsigned. */
-function allocateBlock(family: Family, size: number): Address | null {
-  if (size < 0 || size > LIMITS.allocation) return null;
-  const memory = new Memory(size, null);
-  families.set(memory, family);
-  return new Address(memory, `a block from ${family}Malloc`);
-}
-
-function allocateItems(family: Family, count: number, size: number): Address | null {
-  return count < 0 || size < 0 ? null : allocateBlock(family, count * size);
-}
-
-function useBlock(family: Family, pointer: Pointer): Memory {
-  const { memory, offset, region } = useAddress(pointer);
-  if (families.get(memory) !== family) {
-    throw crash("bad-argument", `${region} was freed, but is not from ${family}Malloc`);
-  }
-  if (memory.freed) throw crash("use-after-free", `${region} was freed twice`);
-  if (offset) throw crash("bad-argument", `a pointer ${offset} bytes into ${region} was freed`);
-  return memory;
-}
-
-function resize(family: Family, pointer: Pointer | null, size: number): Address | null {
-  const old = pointer === null ? null : useBlock(family, pointer);
-  const block = allocateBlock(family, size);
-  if (block && old) {
-    block.copyFrom(useAddress(pointer), Math.min(size, old.size));
-    old.freed = true;
-  }
-  return block;
-}
 
 /** Allocates a block, or gives null with no exception. */
 export function PyMem_Malloc(size: number): Pointer | null {
@@ -59,7 +22,7 @@ export function PyMem_Realloc(pointer: Pointer | null, size: number): Pointer | 
 
 /** Frees a block, unless `pointer` is null. */
 export function PyMem_Free(pointer: Pointer | null): void {
-  if (pointer !== null) useBlock("PyMem_", pointer).freed = true;
+  freeBlock("PyMem_", pointer);
 }
 
 /** `PyMem_Malloc` for code that may not hold the GIL. */
@@ -79,7 +42,22 @@ export function PyMem_RawRealloc(pointer: Pointer | null, size: number): Pointer
 
 /** `PyMem_Free` for a raw block. */
 export function PyMem_RawFree(pointer: Pointer | null): void {
-  if (pointer !== null) useBlock("PyMem_Raw", pointer).freed = true;
+  freeBlock("PyMem_Raw", pointer);
+}
+
+/** `PyMem_Malloc` from the allocator for objects. */
+export function PyObject_Malloc(size: number): Pointer | null {
+  return allocateBlock("PyObject_", useNumber(size));
+}
+
+/** `PyMem_Calloc` from the allocator for objects. */
+export function PyObject_Calloc(count: number, size: number): Pointer | null {
+  return allocateItems("PyObject_", useNumber(count), useNumber(size));
+}
+
+/** `PyMem_Realloc` for a block from `PyObject_Malloc`. */
+export function PyObject_Realloc(pointer: Pointer | null, size: number): Pointer | null {
+  return resize("PyObject_", pointer, useNumber(size));
 }
 
 /** Copies bytes, and the pointers among them, between ranges that may overlap. */
