@@ -83,6 +83,14 @@ Deno.test("a wrong case is refused by file, line and field", () => {
         withStatic({ is: "function", signature: "unary", returns: "%1" }),
         "static.x.returns: the function has no parameter %1",
       ],
+      [
+        withStatic({ is: "PyModuleDef", size: "0" }),
+        'static.x.size: expected a number or a constant, got the string "0"',
+      ],
+      [
+        withStatic({ is: "function", signature: "exec", returns: "-1" }),
+        'static.x.returns: expected a number or a constant, got the string "-1"',
+      ],
       [{ ...CASE, static: { "a; b": { is: "token" } } }, "static.a; b: expected a name of letters, digits and _"],
       [
         { ...CASE, expect: [{ on: ["x"], results: [] }] },
@@ -95,6 +103,8 @@ Deno.test("a wrong case is refused by file, line and field", () => {
   }
   using folder = folderWith({ "c.jsonl": '{"id": "a" "steps": []}' });
   assertRaises(() => readCases([folder.file("c.jsonl")]), /c\.jsonl:1:12: not JSON/);
+  using array = folderWith({ "c.jsonl": JSON.stringify([CASE], null, 2) });
+  assertRaises(() => readCases([array.file("c.jsonl")]), /c\.jsonl:1:1: a case file is not a JSON array/);
 });
 
 Deno.test("recording one version leaves the others' results alone", () => {

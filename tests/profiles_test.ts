@@ -133,6 +133,7 @@ Deno.test("each kind of mistake in a profile is refused by name", () => {
   const slot = (more) => ({ slots: { Py_new: { id: 200, owner: "type", value: "binaryfunc", ...more } } });
   const mistakes = [
     [{ polices: {} }, /polices: unknown field.*policies/],
+    [{ abis: ["cp3l5"] }, /abis\[0\]: expected a tag/],
     [{ base: "cpython-3.51" }, /base: unknown profile/],
     [{ base: { ...named("cpython-3.15") } }, /base: a profile must be/],
     [{ version: "three" }, /version: expected a version/],
@@ -291,7 +292,7 @@ Deno.test("profiles A B shows how two differ, with long lists whole only in JSON
   const { stdout } = await command("profiles", ...pair);
   assertFits(stdout);
   assert.match(stdout, /hooks: PyInit → PyModExport PyInit/);
-  assert.match(stdout, /^functions\n {2}only in cpython-3.15: (\w+,\s+){3}\w+\s+and\s+\d+\s+more$/m);
+  assert.match(stdout, /^functions\n {2}(\w+,\s+){3}\w+\s+and\s+\d+\s+more: only in cpython-3.15$/m);
   const { differences } = JSON.parse((await command("profiles", ...pair, "--json")).stdout);
   const find = (wanted) => differences.find(({ name }) => name === wanted);
   assert.deepEqual(find("Py_mod_exec.id"), { section: "slots", name: "Py_mod_exec.id", from: 2, to: 85 });

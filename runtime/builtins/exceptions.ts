@@ -1,4 +1,4 @@
-import { error, typeError, wording } from "../errors/raise.ts";
+import { typeError, worded } from "../errors/raise.ts";
 import type { Getter, Setter } from "../objects/callables.ts";
 import { EXCEPTION_FIELDS, type ExceptionName, ExceptionObj, exceptionTypes } from "../objects/exception.ts";
 import type { Obj } from "../objects/object.ts";
@@ -27,7 +27,7 @@ function link(name: "cause" | "context"): Accessor {
 }
 
 function addNote(self: ExceptionObj, note: Obj): void {
-  if (!(note instanceof StrObj)) throw error(...wording("note-not-str", { type: note.type.tp_name }));
+  if (!(note instanceof StrObj)) throw worded("note-not-str", { type: note.type.tp_name });
   let notes = getOptionalAttribute(self, "__notes__");
   if (!notes) setAttribute(self, "__notes__", notes = new ListObj([]));
   if (!(notes instanceof ListObj)) throw typeError("Cannot add note: __notes__ is not a list");

@@ -13,9 +13,14 @@ import { checkArgumentCount, checkNoKeywords, describe } from "./describe.ts";
 const MAX_BITS = 2n ** 24n;
 const PREFIXES: Record<string, number> = { "0x": 16, "0o": 8, "0b": 2 };
 
+function validBase(base: number): number {
+  if (base !== 0 && (base < 2 || base > 36)) throw error("ValueError", "int() base must be >= 2 and <= 36, or 0");
+  return base;
+}
+
 /** `int(text, base)`. `source` is what the error shows. */
 export function parseInteger(text: string, base: number, source: Obj = str(text)): IntObj {
-  if (base !== 0 && (base < 2 || base > 36)) throw error("ValueError", "int() base must be >= 2 and <= 36, or 0");
+  validBase(base);
   const [, sign, body] = /^\s*([+-]?)(.*?)\s*$/s.exec(text.toLowerCase())!;
   const prefixed = PREFIXES[body.slice(0, 2)];
   const radix = base || prefixed || 10;
@@ -107,9 +112,10 @@ describe<IntObj>(intType, () => ({
     tp_new(type, args, keywords) {
       checkArgumentCount("int", args, 0, 2);
       const [source = int(0), base = keywords?.get("base")] = args;
+      const radix = base && validBase(Number(asIndex(base).value));
       const text = base && numberText(source);
       if (text === null) throw typeError("int() can't convert non-string with explicit base");
-      const result = base ? parseInteger(text!, Number(asIndex(base).value), source) : toInt(source);
+      const result = base ? parseInteger(text!, radix!, source) : toInt(source);
       return type === intType ? result : Object.assign(genericNew(type), { value: result.value });
     },
     tp_repr: (self) => str(String(self.value)),

@@ -1,13 +1,13 @@
-import { typeError } from "../errors/raise.ts";
+import { typeError, worded } from "../errors/raise.ts";
 import { checkAllocation } from "../memory/memory.ts";
 import { asciiIteratorType, strIteratorType, strType } from "../objects/builtin_types.ts";
 import type { Obj } from "../objects/object.ts";
-import { bool, NotImplemented, str, StrObj } from "../objects/values.ts";
+import { bool, NotImplemented, str, StrObj, TupleObj } from "../objects/values.ts";
 import { compareValues } from "../protocols/compare.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { quote, strObject } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
-import { checkArgumentCount, describe } from "./describe.ts";
+import { checkArgumentCount, describe, notEmulated } from "./describe.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
 
 /** CPython's string hashes change from run to run, so any function will do. This is FNV-1a. */
@@ -36,6 +36,16 @@ function affix(method: string, value: Obj): string {
   throw typeError(`${method} first arg must be str or a tuple of str, not ${value.type.tp_name}`);
 }
 
+/** Only what decides between operands: a format with no conversion in it. */
+function percentFormat(format: Obj, values: Obj): Obj {
+  if (!(format instanceof StrObj)) return NotImplemented;
+  if (format.value.includes("%")) throw notEmulated("formatting with %");
+  const isMapping = values.type.slots.mp_subscript && !(values instanceof StrObj);
+  const given = values instanceof TupleObj ? values.items.length : isMapping ? 0 : 1;
+  if (given) throw worded("unused-format-arguments", { given });
+  return str(format.value);
+}
+
 describe<StrObj>(strType, () => ({
   instantiate: (type) => new StrObj("", type),
   slots: {
@@ -57,6 +67,7 @@ describe<StrObj>(strType, () => ({
         })(),
         /^\p{ASCII}*$/u.test(self.value) ? asciiIteratorType : strIteratorType,
       ),
+    nb_remainder: percentFormat,
     mp_length: lengthOf,
     sq_length: lengthOf,
     mp_subscript(self, key) {

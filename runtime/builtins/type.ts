@@ -1,4 +1,4 @@
-import { error, typeError, wording } from "../errors/raise.ts";
+import { error, typeError, worded } from "../errors/raise.ts";
 import { mappingProxyType, typeType } from "../objects/builtin_types.ts";
 import type { Getter, Setter } from "../objects/callables.ts";
 import type { Obj } from "../objects/object.ts";
@@ -29,7 +29,7 @@ function writable(
   set: (type: TypeObj, value: Obj) => unknown,
 ): [Getter<TypeObj>, Setter<TypeObj>] {
   return [get, (type, value) => {
-    if (!value) throw error(...wording("delete-type-attribute", { name, type: type.tp_name }));
+    if (!value) throw worded("delete-type-attribute", { name, type: type.tp_name });
     set(type, value);
   }];
 }

@@ -68,7 +68,9 @@ function schemaFor(base: Profile): v.GenericSchema {
     flags: v.record(v.string(), v.union([v.literal(false), integer(1, 2 ** 32 - 1)])),
     symbols: v.record(v.string(), v.union([v.boolean(), v.function()])),
     hooks: v.pipe(v.array(oneOf(["PyModExport", "PyInit"])), v.nonEmpty("expected at least one hook")),
-    abis: v.array(v.string()),
+    abis: v.array(
+      v.pipe(v.string(), v.regex(/^[a-z]+\d+t?([_-]\w+)*$/, "expected a tag such as cp315, abi3 or abi3t")),
+    ),
     policies: optionalFields(
       mapValues({ ...base.policies }, (value) => typeof value === "number" ? integer(1, 100) : v.boolean()),
     ),

@@ -1,11 +1,11 @@
 // Special methods as slots: the function that a slot gets when its class defines or is assigned `__add__`.
 import { error, errorWith, isRaised, suppressing, typeError, worded } from "../errors/raise.ts";
 import { unraisable } from "../memory/destroy.ts";
-import { boolType } from "../objects/builtin_types.ts";
+import { boolType, methodDescriptorType } from "../objects/builtin_types.ts";
 import type { Keywords, Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
 import { int, IntObj, None, NotImplemented, str, True } from "../objects/values.ts";
-import { bind, getAttribute, lookupSpecial } from "../protocols/attributes.ts";
+import { bind, getAttribute } from "../protocols/attributes.ts";
 import { bufferFromView, releaseToMethod } from "../protocols/buffer.ts";
 import { call } from "../protocols/call.ts";
 import { hashInteger, isTrue, unhashable } from "../protocols/compare.ts";
@@ -13,15 +13,22 @@ import { asIndex, asSize, wrongResult } from "../protocols/convert.ts";
 import type { Slot } from "./known.ts";
 import { byField, type Native, type Natives, type Signature } from "./natives.ts";
 
+/** A C method is called unbound, so its errors name the class that defines it. */
+function callFound(found: Obj, self: Obj, args: readonly Obj[], keywords: Keywords = null): Obj {
+  return found.type === methodDescriptorType
+    ? call(found, [self, ...args], keywords)
+    : call(bind(found, self), args, keywords);
+}
+
 function callMethod(self: Obj, name: string, args: readonly Obj[], keywords: Keywords = null): Obj {
-  const method = lookupSpecial(self, name);
-  if (!method) throw errorWith("AttributeError", [str(name)]);
-  return call(method, args, keywords);
+  const found = self.type.lookup(name);
+  if (!found) throw errorWith("AttributeError", [str(name)]);
+  return callFound(found, self, args, keywords);
 }
 
 function callIfDefined(self: Obj, name: string, args: readonly Obj[]): Obj {
-  const method = lookupSpecial(self, name);
-  return method ? call(method, args) : NotImplemented;
+  const found = self.type.lookup(name);
+  return found ? callFound(found, self, args) : NotImplemented;
 }
 
 function overrides(subtype: TypeObj, base: TypeObj, name: string): boolean {

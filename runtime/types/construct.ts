@@ -1,5 +1,5 @@
 // Calling a class.
-import { error, typeError, wording } from "../errors/raise.ts";
+import { typeError, worded } from "../errors/raise.ts";
 import { allocate } from "../memory/instance.ts";
 import { typeType } from "../objects/builtin_types.ts";
 import type { Method } from "../objects/callables.ts";
@@ -50,7 +50,7 @@ export const NEW_METHOD: Method = {
     while (cBase.slots.tp_new === dispatcher) cBase = cBase.base!;
     if (cBase.slots.tp_new !== type.slots.tp_new) {
       if (!cBase.slots.tp_new) {
-        throw error(...wording("new-without-tp-new", { owner: type.tp_name, name, base: cBase.tp_name }));
+        throw worded("new-without-tp-new", { owner: type.tp_name, name, base: cBase.tp_name });
       }
       throw typeError(`${prefix}(${name}) is not safe, use ${cBase.tp_name}.__new__()`);
     }

@@ -1,6 +1,7 @@
 // `PyType_FromSlots` and the four functions that take a spec.
 import type { PyType_Spec } from "../capi/structs.ts";
 
+import { crash } from "../errors/crash.ts";
 import type { Place } from "../errors/hint.ts";
 import { originOf } from "../errors/location.ts";
 import { Raised } from "../errors/raise.ts";
@@ -75,6 +76,8 @@ function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): 
   const [several, single] = [definition.valueOf("tp_bases"), definition.valueOf("tp_base")];
   const place = placeOfBases(definition, argument);
   if (several && single && bothBaseSlotsWarn) caution("both-base-slots", { name: definition.name! }, place);
+  const nullBase = !argument && !several && !single && !baseSlotsAlike && definition.entries.get("tp_base");
+  if (nullBase) throw crash("bad-argument", "Py_tp_base is NULL, and is used as the base", nullBase);
   const given = argument ?? use(several ?? single ?? objectType, place);
   if (!baseSlotsAlike && !argument) {
     if (!several) return [given];

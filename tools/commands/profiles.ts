@@ -95,8 +95,7 @@ function showDifferences(first: Profile, second: Profile, found: readonly Differ
     line();
     line(["bold", section]);
     for (const [change, names] of groups) {
-      const text = names.length === 1 ? `${names[0]}: ${change}` : `${change}: ${someOf(names)}`;
-      wrap(text, WIDTH - 4).forEach((each, index) => line(index ? "    " : "  ", each));
+      wrap(`${someOf(names)}: ${change}`, WIDTH - 4).forEach((each, index) => line(index ? "    " : "  ", each));
     }
   }
 }

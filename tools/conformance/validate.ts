@@ -109,6 +109,15 @@ function* cValueProblems(each: Case, item: Value | undefined, field: string, par
   }
 }
 
+/** C would take a string's address for the number, and say nothing. */
+function* integerProblems(item: Value | undefined, field: string): Problems {
+  if (typeof item === "string" && !isConstant(item) && !/^[&$%]/.test(item)) {
+    yield `${field}: expected a number or a constant, got the string ${JSON.stringify(item)}`;
+  }
+}
+
+const INTEGER_FIELDS = /size$|^(flags|major|minor)$|_version$/;
+
 function* staticProblems(each: Case): Problems {
   for (const [name, item] of Object.entries(each.static)) {
     const field = `static.${name}`;
@@ -118,13 +127,21 @@ function* staticProblems(each: Case): Problems {
         yield* cValueProblems(each, action, `${field}.does[${index}]`, parameters);
       }
       yield* cValueProblems(each, item.returns, `${field}.returns`, parameters);
+      // A `send` function returns a status of its own, and yields this.
+      const returnsInteger = /^(int|Py_ssize_t)$/.test(SIGNATURES[item.signature][0]) && item.signature !== "send";
+      if (returnsInteger) yield* integerProblems(item.returns, `${field}.returns`);
     } else if (isArray(item)) {
       for (const [index, row] of item.items.entries()) {
         for (const [column, cell] of row.entries()) {
           yield* cValueProblems(each, cell, `${field}.items[${index}][${column}]`, null);
         }
       }
-    } else for (const [key, cell] of Object.entries(item)) yield* cValueProblems(each, cell, `${field}.${key}`, null);
+    } else {
+      for (const [key, cell] of Object.entries(item)) {
+        yield* cValueProblems(each, cell, `${field}.${key}`, null);
+        if (INTEGER_FIELDS.test(key)) yield* integerProblems(cell, `${field}.${key}`);
+      }
+    }
   }
 }
 
