@@ -24,6 +24,10 @@ interface Cached {
 
 type SinglePhaseModule = ModuleObj & { def: PyModuleDef };
 
+function isSinglePhase({ isAscii }: Extension, result: Obj): boolean {
+  return isAscii && result instanceof ModuleObj && result.def !== null;
+}
+
 /** Calls the hook, and checks that it gave a def or a module that was made from one. */
 export function callInitHook(extension: Extension, hook: unknown): ModuleDefObj | SinglePhaseModule {
   const process = currentProcess();
@@ -45,6 +49,10 @@ export function callInitHook(extension: Extension, hook: unknown): ModuleDefObj 
   }
   const result = objectResult(hook, returned, phase);
   if (result instanceof ModuleDefObj) return result;
+  // Where the hook runs in the importing interpreter, whatever is no def counts as single-phase before it is looked at.
+  if (!process.profile.policies.initRunsInMain && !isSinglePhase(extension, result)) {
+    checkInterpreter(extension.encodedName, InterpreterSupport.NONE, place, true);
+  }
   if (!extension.isAscii) throw refusal("bad-init-result/non-ascii", details, place);
   if (!(result instanceof ModuleObj)) throw refusal("bad-init-result", details, place);
   if (!result.def) throw refusal("bad-init-result/no-def", details, place);
