@@ -42,7 +42,7 @@ withPython("a sample of every family reproduces its recorded results", async () 
 });
 
 withPython("a crash or a hang is that case's result, and the run goes on", async () => {
-  const crash = { id: "a/crash", static: {}, steps: [{ do: "PyType_FromSpec", args: [null] }] };
+  const crash = { id: "a/crash", static: {}, steps: [{ do: "PyModule_Create", args: [null] }] };
   const hang = { id: "a/hang", static: {}, steps: [{ do: "operator", args: ["exec", "while True: pass"] }] };
   using folder = folderWith({ "c.jsonl": lines(crash, hang, fine) });
   const { code, stdout } = await slotlab([
