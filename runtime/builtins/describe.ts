@@ -1,5 +1,5 @@
 // How the files of this folder give the built-in types their behaviour.
-import { error, type Raised, typeError } from "../errors/raise.ts";
+import { error, typeError } from "../errors/raise.ts";
 import { builtinDealloc, freeCollected, traverseNothing } from "../memory/destroy.ts";
 import { builtinTypes } from "../objects/builtin_types.ts";
 import {
@@ -40,10 +40,6 @@ const behaviours = new Map<TypeObj, () => Behaviour<Obj>>();
 export function describe<Self extends Obj = Obj>(type: TypeObj, behaviour: () => Behaviour<Self>): void {
   // Descriptors check that `self` is an instance of their type, which makes the cast safe.
   behaviours.set(type, behaviour as unknown as () => Behaviour<Obj>);
-}
-
-export function notEmulated(feature: string): Raised {
-  return error("NotImplementedError", `slotlab does not emulate ${feature}`);
 }
 
 function refuseAssignment(): never {

@@ -21,8 +21,9 @@ function link(name: "cause" | "context"): Accessor {
     if (value !== None && !(value instanceof ExceptionObj)) {
       throw typeError(`exception ${name} must be None or derive from BaseException`);
     }
-    self[name] = value instanceof ExceptionObj ? value : null;
-    if (name === "cause") self.suppressesContext = true;
+    const linked = value instanceof ExceptionObj ? value : null;
+    if (name === "cause") self.setCause(linked);
+    else self.context = linked;
   }];
 }
 

@@ -1,4 +1,4 @@
-import { error, typeError, worded } from "../errors/raise.ts";
+import { error, notEmulated, typeError, worded } from "../errors/raise.ts";
 import { floatType } from "../objects/builtin_types.ts";
 import type { Obj } from "../objects/object.ts";
 import {
@@ -76,7 +76,7 @@ function divide(left: number, right: number, operation: string): [number, number
 
 function power(base: number, exponent: number): number {
   if (base === 0 && exponent < 0) throw worded("zero-power");
-  if (base < 0 && exponent % 1) throw error("NotImplementedError", "slotlab does not emulate complex numbers");
+  if (base < 0 && exponent % 1) throw notEmulated("complex numbers");
   const result = base === 1 ? 1 : base ** exponent;
   if (Math.abs(result) === Infinity && Number.isFinite(base + exponent)) {
     throw error("OverflowError", "(34, 'Numerical result out of range')");

@@ -1,4 +1,4 @@
-import { typeError } from "../errors/raise.ts";
+import { notEmulated, typeError } from "../errors/raise.ts";
 import { freeObject } from "../memory/destroy.ts";
 import { allocate } from "../memory/instance.ts";
 import * as types from "../objects/builtin_types.ts";
@@ -13,7 +13,7 @@ import type { IteratorObj } from "../protocols/iteration.ts";
 import { addressNumber, at } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { displayName } from "../types/names.ts";
-import { describe, nativeMethod, notEmulated } from "./describe.ts";
+import { describe, nativeMethod } from "./describe.ts";
 
 // `object` takes no arguments, but lets them pass when a subclass overrides just the other of these two to use them.
 function objectNew(type: TypeObj, args: readonly Obj[], keywords: Keywords): Obj {

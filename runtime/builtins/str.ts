@@ -1,4 +1,4 @@
-import { typeError, worded } from "../errors/raise.ts";
+import { notEmulated, typeError, worded } from "../errors/raise.ts";
 import { checkAllocation } from "../memory/memory.ts";
 import { asciiIteratorType, strIteratorType, strType } from "../objects/builtin_types.ts";
 import type { Obj } from "../objects/object.ts";
@@ -7,7 +7,7 @@ import { compareValues } from "../protocols/compare.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { quote, strObject } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
-import { checkArgumentCount, describe, notEmulated } from "./describe.ts";
+import { checkArgumentCount, describe } from "./describe.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
 
 /** CPython's string hashes change from run to run, so any function will do. This is FNV-1a. */

@@ -1,4 +1,4 @@
-import { error, typeError, worded } from "../errors/raise.ts";
+import { error, notEmulated, typeError, worded } from "../errors/raise.ts";
 import { mappingProxyType, typeType } from "../objects/builtin_types.ts";
 import type { Getter, Setter } from "../objects/callables.ts";
 import type { Obj } from "../objects/object.ts";
@@ -21,7 +21,7 @@ import { callType } from "../types/construct.ts";
 import { linearize } from "../types/hierarchy.ts";
 import { displayName, moduleOf, splitDoc } from "../types/names.ts";
 import { getTypeAttribute, setTypeAttribute } from "../types/type_attributes.ts";
-import { describe, notEmulated } from "./describe.ts";
+import { describe } from "./describe.ts";
 
 function writable(
   name: string,

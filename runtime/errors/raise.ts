@@ -87,3 +87,7 @@ export function nested<T>(action: () => T, weight = 1): T {
     thread.depth -= weight;
   }
 }
+
+export function notEmulated(feature: string): Raised {
+  return error("NotImplementedError", `slotlab does not emulate ${feature}`);
+}

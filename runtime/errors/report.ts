@@ -3,7 +3,7 @@ import { exceptionTypes } from "../objects/exception.ts";
 import type { RuleWordingKey } from "../profiles/wording.ts";
 import { currentProcess } from "../state/thread.ts";
 import { type Details, type Hint, hintFor, type Place } from "./hint.ts";
-import { error, type Raised, warn, wording } from "./raise.ts";
+import { type Raised, warn, worded, wording } from "./raise.ts";
 import { type RuleName, RULES } from "./rules.ts";
 
 function hintOf(key: RuleWordingKey, details: Details, place?: Place | null): Hint {
@@ -12,7 +12,7 @@ function hintOf(key: RuleWordingKey, details: Details, place?: Place | null): Hi
 
 /** The exception for a rule that nothing can go on from. */
 export function refusal(key: RuleWordingKey, details: Details = {}, place?: Place | null): Raised {
-  const raised = error(...wording(key, details));
+  const raised = worded(key, details);
   raised.exception.hint = hintOf(key, details, place);
   return raised;
 }

@@ -2,7 +2,7 @@
 import { store } from "../capi/out.ts";
 import type { Box, Py_buffer } from "../capi/structs.ts";
 import { crash, describeValue } from "../errors/crash.ts";
-import { error, Raised, suppressing, warn } from "../errors/raise.ts";
+import { error, notEmulated, Raised, suppressing, warn } from "../errors/raise.ts";
 import { enter, integerResult, takeError } from "../gate.ts";
 import { unraisable } from "../memory/destroy.ts";
 import { useAddress } from "../memory/memory.ts";
@@ -205,6 +205,6 @@ export function convertUnit(argument: Obj, unit: Unit, outputs: Outputs): void {
   }
   if (code[1] === "#") return sized(argument, code[0]).forEach((value) => outputs.put(value));
   if (code[1] === "*") return outputs.putBuffer((view) => fillView(argument, code[0], view));
-  if (/^(D|e[st])/.test(code)) throw error("NotImplementedError", `slotlab does not emulate the format unit '${code}'`);
+  if (/^(D|e[st])/.test(code)) throw notEmulated(`the format unit '${code}'`);
   throw badUnit();
 }

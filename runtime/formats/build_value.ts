@@ -1,5 +1,5 @@
 // The format of `Py_BuildValue`.
-import { error, Raised } from "../errors/raise.ts";
+import { error, notEmulated, Raised } from "../errors/raise.ts";
 import { enter, objectResult } from "../gate.ts";
 import { takeOver, useNumber, useOptional, useString } from "../memory/references.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
@@ -72,7 +72,7 @@ class Builder {
     if (code === "C") return str(character(useNumber(args.next())));
     if (code !== "D") throw error("SystemError", "bad format char passed to Py_BuildValue");
     args.next();
-    throw error("NotImplementedError", "slotlab does not emulate complex numbers");
+    throw notEmulated("complex numbers");
   }
 
   #container(opener: string, items: Obj[]): Obj {

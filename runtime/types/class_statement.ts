@@ -1,5 +1,5 @@
 // `type(name, bases, namespace)`, which is what a `class` statement and `PyErr_NewException` come to.
-import { error, typeError } from "../errors/raise.ts";
+import { notEmulated, typeError } from "../errors/raise.ts";
 import { freeCollected, subtypeDealloc } from "../memory/destroy.ts";
 import { allocate } from "../memory/instance.ts";
 import { objectType, typeType } from "../objects/builtin_types.ts";
@@ -72,7 +72,7 @@ export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Key
     return winner.slots.tp_new(winner, args, keywords);
   }
   const base = layoutBase(bases);
-  if (namespace.entries.has("__slots__")) throw error("NotImplementedError", "slotlab does not emulate __slots__");
+  if (namespace.entries.has("__slots__")) throw notEmulated("__slots__");
 
   const type = allocateType(winner, name, bases as TypeObj[], base);
   for (const [key, value] of namespace.entries) if (typeof key === "string") type.attributes.set(key, value);
