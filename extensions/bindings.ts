@@ -54,7 +54,7 @@ function getFieldNames(type: py.PyObject): py.PyObject | null {
       py.Py_DECREF(names);
       return null;
     }
-    py.PyTuple_SET_ITEM(names, index, name);
+    py.PyTuple_SetItem(names, index, name);
   }
   return names;
 }

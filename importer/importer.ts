@@ -21,6 +21,7 @@ import type { Finder, Found } from "./finder.ts";
 import { describeExtension, findHook, runExportHook } from "./hooks.ts";
 import { InitHooks } from "./init_hook.ts";
 import type { Libraries } from "./libraries.ts";
+import { asBuildError } from "./link/opaque.ts";
 
 function parentOf(name: string): string {
   return name.slice(0, Math.max(name.lastIndexOf("."), 0));
@@ -81,7 +82,11 @@ export class Importer implements Loader {
     }
     const present = currentInterpreter().modules.entries.get(name);
     if (present === None) throw error("ModuleNotFoundError", `import of ${name} halted; None in sys.modules`);
-    return present ?? nested(() => this.#importAfterParent(name), LIMITS.importDepth);
+    try {
+      return present ?? nested(() => this.#importAfterParent(name), LIMITS.importDepth);
+    } catch (thrown) {
+      throw asBuildError(thrown);
+    }
   }
 
   reloadModule(module: Obj): Obj {
@@ -166,6 +171,7 @@ export class Importer implements Loader {
     const again = this.initHooks.reimport(extension);
     if (again) return again;
     const [kind, hook] = findHook(extension, this.libraries.open(library).exports);
+    this.libraries.checkObjectLayout(library, hook);
     return kind === "PyModExport" ? runExportHook(extension, hook) : this.initHooks.run(extension, hook);
   }
 }

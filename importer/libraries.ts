@@ -1,8 +1,8 @@
 // `dlopen`: each library is evaluated once in a runtime, and all its interpreters share the result.
 import type * as capi from "../runtime/capi/mod.ts";
-import { ExtensionCrash } from "../runtime/errors/crash.ts";
+import { crash } from "../runtime/errors/crash.ts";
 import { InputError } from "../runtime/errors/input_error.ts";
-import type { SourceLocation } from "../runtime/errors/location.ts";
+import { originOf, type SourceLocation } from "../runtime/errors/location.ts";
 import { enter } from "../runtime/gate.ts";
 import type { BuildTarget } from "../runtime/profiles/build_target.ts";
 import type { Profile } from "../runtime/profiles/profile.ts";
@@ -24,6 +24,14 @@ export class Libraries {
     return opened;
   }
 
+  /** A library with the wrong object header loads, and does no harm until its hook is called. */
+  checkObjectLayout(library: Library, hook: unknown): void {
+    if (this.target.tag !== "abi3" || !this.profile.freeThreaded) return;
+    const origin = typeof library === "string" ? { file: library, line: 1, column: 1 } : originOf(hook);
+    const reason = `a library built for ${this.target.name} was loaded by a free-threaded build`;
+    throw crash("object-layout", reason, { origin });
+  }
+
   locate(stack: string): SourceLocation | null {
     return locateIn(this.#units, stack);
   }
@@ -42,15 +50,7 @@ export class Libraries {
     }
     const table = resolveSymbols(unit, this.profile, this.target);
     this.#units.push(unit);
-    try {
-      // For `import * as`, esbuild wraps each own property in a slow getter, but keeps the prototype as it is.
-      return enter(() => evaluate(unit, { [CAPI_SPECIFIER]: Object.create(table) })) as Evaluated;
-    } catch (thrown) {
-      // What a macro refuses at the top level is the build's error, not the program's.
-      const cause = thrown instanceof ExtensionCrash && thrown.cause;
-      throw cause instanceof InputError
-        ? new InputError(cause.reason, (thrown as ExtensionCrash).hint.location)
-        : thrown;
-    }
+    // For `import * as`, esbuild wraps each own property in a slow getter, but keeps the prototype as it is.
+    return enter(() => evaluate(unit, { [CAPI_SPECIFIER]: Object.create(table) })) as Evaluated;
   }
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { profiles, Runtime } from "slotlab";
 import * as py from "slotlab/capi";
+import { readdirSync } from "node:fs";
 import { build, data, extensionFile } from "./profile_support.ts";
 import { assertRaises, EXTENSIONS } from "./support.ts";
 
@@ -99,7 +100,11 @@ Deno.test("a name outside the Stable ABI is refused with its file and line", () 
     ["PyModule_Add", "abi3-3.12", "is in the Stable ABI only since 3.13"],
     ["Py_mod_gil", "abi3-3.12", "is in the Stable ABI only since 3.13"],
     ["PySlot_END", "abi3-3.14", "is in the Stable ABI only since 3.15"],
-    ["PyModule_FromDefAndSpec", "abi3-3.6", "is in the Stable ABI only since 3.7"],
+    ["PyModule_FromDefAndSpec", "abi3-3.4", "is in the Stable ABI only since 3.5"],
+    ["PyExc_ModuleNotFoundError", "abi3-3.5", "is in the Stable ABI only since 3.6"],
+    ["PySequence_Fast_GET_ITEM", "abi3-3.12", "is not in the Stable ABI"],
+    ["Py_bf_getbuffer", "abi3-3.10", "is in the Stable ABI only since 3.11"],
+    ["Py_BEGIN_CRITICAL_SECTION", "abi3-3.14", "is in the Stable ABI only since 3.15"],
     ["PyModule_Create", "abi3t-3.15", "cannot be used in abi3t-3.15"],
   ];
   for (const [name, abi, why] of refusals) {
@@ -160,39 +165,181 @@ Deno.test("a name that slotlab lacks is told from one that nobody has, and a mac
 
 const SYMBOLS = data("symbols");
 const minorOf = (version) => Number(version.split(".")[1]);
+const STABLE_TARGETS = [...Array.from({ length: 14 }, (_, index) => `abi3-3.${index + 2}`), "abi3t-3.15"];
 /** Exported late, but macros before that. */
-const ONCE_MACROS =
-  /^Py_(TYPE|REFCNT|SIZE|SET_SIZE|IS_TYPE|PACK_VERSION|PACK_FULL_VERSION)$|^PyObject_DelAttr(String)?$/;
+const ONCE_MACROS = /^Py_(TYPE|REFCNT|SIZE|SET_SIZE|IS_TYPE)$|^PyObject_DelAttr(String)?$/;
 
-Deno.test("defined() follows each version's exports and slots", () => {
+Deno.test("defined() follows each version's exports", () => {
   for (const { name: profile } of RELEASED) {
     const version = /3\.\d+/.exec(profile)[0];
     const { api } = build(profile);
     const wrong = Object.keys(py).filter((name) => {
-      const { exported, stable_since: since } = SYMBOLS[name] ?? {};
+      const { exported } = SYMBOLS[name] ?? {};
       if (ONCE_MACROS.test(name)) return !api.defined(name);
-      if (exported) return api.defined(name) !== exported.includes(version) || api.defined(name) !== name in api;
-      return since && api.defined(name) !== minorOf(since) <= minorOf(version);
+      if (!exported) return false;
+      const isOffered = api.defined(name) || name === "Py_PACK_VERSION";
+      return api.defined(name) !== exported.includes(version) || isOffered !== name in api;
     });
     assert.deepEqual(wrong, [], profile);
   }
 });
 
-Deno.test("defined() follows each Stable ABI", () => {
-  for (const abi of ["abi3-3.8", "abi3-3.12", "abi3-3.13", "abi3-3.14", "abi3-3.15", "abi3t-3.15"]) {
+// Headers also declare some names for older targets than the manual says; tests/headers_test.ts has the exact check.
+Deno.test("a Stable ABI has all that CPython's manual promises, and no function that it leaves out", () => {
+  for (const abi of STABLE_TARGETS) {
     const { defined } = apiOf("3.15", abi);
     const wrong = Object.keys(py).filter((name) => {
-      if (!SYMBOLS[name] || ONCE_MACROS.test(name)) return false;
-      const since = SYMBOLS[name].stable_since;
+      const { exported, stable_since: since } = SYMBOLS[name] ?? {};
+      if (!since) return exported && defined(name);
+      // The manual says 3.7, but the flag came with 3.9.
+      if (name === "METH_METHOD") return defined(name) !== minorOf(abi) >= 9;
       const isOpaque = abi.startsWith("abi3t") && ["PyModuleDef_Init", "PyModule_ExecDef"].includes(name);
-      return defined(name) !== (Boolean(since) && minorOf(since) <= minorOf(abi) && !isOpaque);
+      return isOpaque ? defined(name) : minorOf(since) <= minorOf(abi) && !defined(name);
     });
     assert.deepEqual(wrong, [], abi);
-    assert.deepEqual(HELPERS.filter((name) => !defined(name)), [], abi);
+    assert.deepEqual(HELPERS.filter((name) => !defined(name)), minorOf(abi) < 11 ? ["bufferView"] : [], abi);
   }
 });
 
-Deno.test("defined() knows the macros, which no list of CPython's has", () => {
+/** An extension for any target, abi3t included, with `code` from its second line, whose exec slot calls `run()`. */
+function portableFileWith(code) {
+  return extensionFile(`import * as py from "slotlab/capi";\n${code}
+    const exec = (module) => (run(module), py.PyErr_Occurred() ? -1 : 0);
+    const def = { m_name: "demo", m_slots: [{ slot: py.Py_mod_exec, value: exec }, { slot: 0 }] };
+    export const PyInit_demo = () => py.Py_TARGET_ABI3T ? null : py.PyModuleDef_Init(def);
+    export const PyModExport_demo = py.defined("Py_TARGET_ABI3T") &&
+      (() => [py.PySlot_DATA(py.Py_mod_abi, py.PyABIInfo_VAR()), py.PySlot_FUNC(py.Py_mod_exec, exec), py.PySlot_END]);`);
+}
+
+const refusedAt = (line, reason) => new RegExp(`^InputError: .*demo.ts:${line}:\\d+: ${reason}`);
+
+Deno.test("exceptions can be raised under every Stable ABI", () => {
+  using file = portableFileWith(`const run = () => py.PyErr_SetString(py.PyExc_TypeError, "no");`);
+  for (const abi of STABLE_TARGETS.slice(3)) assertRaises(() => file.load("cpython-3.15", abi), "TypeError: no");
+});
+
+Deno.test("an old Stable ABI has the macros that the headers give to every version", () => {
+  using file = portableFileWith(`function run(module) {
+    py.PyModule_AddIntConstant(module, "member", py.Py_T_INT + py.Py_READONLY);
+    py.Py_DECREF(py.Py_NewRef(module));
+  }`);
+  for (const abi of ["abi3-3.5", "abi3-3.10"]) assert.equal(file.load("cpython-3.12", abi).get("member").toJS(), 2);
+});
+
+Deno.test("the samples load under the Stable ABIs, but for those that need the object header", () => {
+  const names = readdirSync(EXTENSIONS).filter((name) => name.endsWith(".ts")).map((name) => name.slice(0, -3)).sort();
+  const refused = (abi) =>
+    names.filter((name) => {
+      try {
+        return !new Runtime({ abi, path: [EXTENSIONS] }).main.import(name);
+      } catch (error) {
+        return assert.match(error.message, /is opaque/), true;
+      }
+    });
+  assert.deepEqual([refused("abi3-3.15"), refused("abi3t-3.15")], [[], ["oldstyle", "ring"]]);
+});
+
+Deno.test("Py_TARGET_ABI3T is the version under abi3t, and makes an #if", () => {
+  const builds = [[], ["abi3-3.15"], ["abi3t-3.15"]].map(([abi]) => apiOf("3.15", abi));
+  assert.deepEqual(builds.map((api) => api.Py_TARGET_ABI3T), [0, 0, 0x030f0000]);
+  using file = portableFileWith(`const run = (module) => py.Py_TARGET_ABI3T >= py.Py_PACK_VERSION(3, 15)
+    ? py.PyModule_Add(module, "how", py.PyUnicode_FromString("abi3t"))
+    : py.PyModule_AddStringConstant(module, "how", module.ob_type === py.PyModule_Type ? "abi3" : "");`);
+  assert.equal(file.load("cpython-3.15t", "abi3t-3.15").get("how").toJS(), "abi3t");
+  assert.equal(file.load("cpython-3.12", "abi3-3.12").get("how").toJS(), "abi3");
+});
+
+Deno.test("the fields of an opaque struct are refused, even in code that never runs", () => {
+  const uses = [
+    ["type.tp_alloc(type, 0)", "abi3-3.12", "tp_alloc .* PyTypeObject is opaque; use PyType_GetSlot.type, Py_tp_alloc"],
+    ["type?.tp_name", "abi3-3.15", "tp_name .* use PyType_GetName"],
+    [`type["tp_basicsize"]`, "abi3t-3.15", "tp_basicsize .* __basicsize__"],
+    ["{ const { tp_flags: flags } = type; return flags; }", "abi3-3.8", "tp_flags .* use PyType_GetFlags"],
+    ["type.ob_type", "abi3t-3.15", "ob_type .* PyObject is opaque; use Py_TYPE"],
+    ["py.PyModule_GetDef(type).m_size", "abi3t-3.15", "m_size .* PyModuleDef is opaque"],
+  ];
+  for (const [use, abi, reason] of uses) {
+    using file = portableFileWith(`const run = () => 0;\nexport const unused = (type) => ${use};`);
+    assertRaises(() => file.load("cpython-3.15", abi), refusedAt(3, reason));
+    assert.equal(file.load("cpython-3.15", "cp315").typeName, "module");
+  }
+});
+
+Deno.test("a field is allowed under a false #if, and in the library's own struct", () => {
+  using file = portableFileWith(`const row = { tp_doc: "own" };
+    const run = (m) => py.PyModule_AddStringConstant(m, "text", py.Py_LIMITED_API ? row.tp_doc : py.Py_TYPE(m).tp_name);`);
+  const texts = ["abi3-3.12", undefined].map((abi) => file.load("cpython-3.15", abi).get("text").toJS());
+  assert.deepEqual(texts, ["own", "module"]);
+});
+
+Deno.test("thread and interpreter states are opaque in a Stable ABI, and still work", () => {
+  const uses = {
+    "py.PyInterpreterState_Get().id": "id .* PyInterpreterState is opaque; use PyInterpreterState_GetID",
+    "py.PyEval_SaveThread().interp": "interp .* PyThreadState is opaque",
+  };
+  for (const [use, reason] of Object.entries(uses)) {
+    using file = portableFileWith(`const run = () => ${use};`);
+    assertRaises(() => file.load("cpython-3.15", "abi3-3.12"), refusedAt(2, reason));
+    assert.equal(file.load("cpython-3.15").typeName, "module");
+  }
+  using file = portableFileWith(`function run(module) {
+    py.PyEval_RestoreThread(py.PyEval_SaveThread());
+    const interpreter = py.PyInterpreterState_Get();
+    py.PyModule_AddIntConstant(module, "same", Number(interpreter === py.PyInterpreterState_Get()));
+    py.PyModule_AddIntConstant(module, "id", py.PyInterpreterState_GetID(interpreter));
+  }`);
+  const module = new Runtime({ abi: "abi3-3.12", libraries: { demo: file.path } }).newInterpreter("legacy").import(
+    "demo",
+  );
+  assert.deepEqual([module.get("same").toJS(), module.get("id").toJS()], [1, 1]);
+});
+
+Deno.test("abi3t has no variable-size types, however the item size is given", () => {
+  const fromSlots = (slot) =>
+    `py.PyType_FromSlots([py.PySlot_DATA(py.Py_tp_name, "demo.T"), py.PySlot_SIZE(py.Py_tp_basicsize, 48), ${slot}, {}])`;
+  const spec = `{ name: "demo.T", basicsize: 48, itemsize: 8, slots: [{ slot: 0 }] }`;
+  const makers = [
+    fromSlots("py.PySlot_SIZE(py.Py_tp_itemsize, 8)"),
+    fromSlots(`py.PySlot_SIZE(${py.Py_tp_itemsize}, 8)`),
+    `py.PyType_FromSpec(${spec})`,
+    `py.PyType_FromMetaclass(null, module, ${spec}, null)`,
+  ];
+  for (const maker of makers) {
+    using file = portableFileWith(`const run = (module) => py.PyModule_Add(module, "T", ${maker});`);
+    assertRaises(
+      () => file.load("cpython-3.15", "abi3t-3.15"),
+      refusedAt(2, ".*abi3t-3.15 has no variable-size types"),
+    );
+    assert.equal(file.load("cpython-3.15", "abi3-3.15").get("T").get("__itemsize__").toJS(), 8);
+  }
+  const metaclass =
+    `py.PyType_FromSpecWithBases({ name: "demo.M", basicsize: -8, slots: [{ slot: 0 }] }, py.PyType_Type)`;
+  using file = portableFileWith(`const run = (module) => py.PyModule_Add(module, "M", ${metaclass});`);
+  assert.equal(file.load("cpython-3.15", "abi3t-3.15").get("M").get("__itemsize__").toJS(), 40);
+});
+
+Deno.test("3.12 has no critical sections", () => {
+  for (const [begin, end] of [["(module)", "()"], ["2(module, module)", "2()"]]) {
+    using file = portableFileWith(
+      `function run(module) { py.Py_BEGIN_CRITICAL_SECTION${begin}; py.Py_END_CRITICAL_SECTION${end}; }`,
+    );
+    assertRaises(() => file.load("cpython-3.12"), /^ImportError: .*undefined symbol: Py_BEGIN_CRITICAL_SECTION/);
+    assert.equal(file.load("cpython-3.13").typeName, "module");
+  }
+});
+
+Deno.test("a free-threaded build crashes on an abi3 library only if it finds the hook", () => {
+  using onlyExport = extensionFile(`import * as py from "slotlab/capi";
+    const slots = [py.PySlot_DATA(py.Py_mod_abi, py.PyABIInfo_VAR()), py.PySlot_END];
+    export const PyModExport_demo = () => slots;`);
+  using withInit = fileWith("const run = () => 0;");
+  for (const profile of ["cpython-3.13t", "cpython-3.14t"]) {
+    assertRaises(() => onlyExport.load(profile, "abi3-3.15"), /^ImportError: .*export function \(PyInit_demo\)/);
+    assertRaises(() => withInit.load(profile, "abi3-3.12"), /^ExtensionCrash: .*loaded by a free-threaded build/);
+  }
+});
+
+Deno.test("defined() knows macros, slots and helpers", () => {
   const builds = [["3.12"], ["3.13t"], ["3.15"], ["3.15", "abi3-3.12"], ["3.15", "abi3-3.15"], ["3.15", "abi3t-3.15"]];
   const apis = builds.map((each) => apiOf(...each));
   const expected = {
@@ -207,7 +354,12 @@ Deno.test("defined() knows the macros, which no list of CPython's has", () => {
     PyUnstable_Module_SetGIL: "010000",
     Py_GIL_DISABLED: "010001",
     Py_LIMITED_API: "000111",
+    Py_TARGET_ABI3T: "000001",
+    Py_PACK_VERSION: "001011",
+    Py_mod_gil: "011011",
     Py_RETURN_NONE: "111111",
+    PyObject_HEAD: "111110",
+    PyErr_SetFromWindowsErr: "000000",
     PySlot_HAS_FALLBACK: "000000",
     Py_nonsense: "000000",
     toString: "000000",

@@ -9,7 +9,7 @@ import { instrument } from "./instrument.ts";
 import type { Unit } from "./unit.ts";
 
 /** Raise it whenever the same source would link to a different unit. */
-const FORMAT = 3;
+const FORMAT = 5;
 
 const inMemory = new Map<string, Unit>();
 

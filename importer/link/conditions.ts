@@ -7,8 +7,14 @@ const BUILD_CONSTANTS = new Set([
   "PY_MINOR_VERSION",
   "Py_GIL_DISABLED",
   "Py_LIMITED_API",
+  "Py_TARGET_ABI3T",
 ]);
 const BUILD_MACROS = new Set(["defined", "Py_PACK_VERSION"]);
+
+/** A condition can be written with these in every build, even one whose headers lack them. */
+export function isConditionWord(name: string): boolean {
+  return BUILD_CONSTANTS.has(name) || BUILD_MACROS.has(name);
+}
 
 export class Conditions {
   /** The variables that esbuild binds to `slotlab/capi`. */

@@ -8,6 +8,7 @@ import type { SourceLocation } from "../../runtime/errors/location.ts";
 import { lazily } from "../files.ts";
 import type { Bundle } from "./bundle.ts";
 import { Conditions } from "./conditions.ts";
+import { Fields } from "./fields.ts";
 import { mapperFor } from "./source_map.ts";
 import { CAPI_SPECIFIER, type Unit, type Use } from "./unit.ts";
 
@@ -37,6 +38,7 @@ class Instrumenter {
   readonly uses: Use[] = [];
   readonly edits: { at: number; position: Acorn.Position; text: string }[] = [];
   readonly epilogue: string[] = [];
+  readonly fields = new Fields();
   readonly #conditions = new Conditions();
   readonly #topLevel = new Set<string>();
   #within: string | null = null;
@@ -94,6 +96,9 @@ class Instrumenter {
         guards,
         site: this.#siteOf(node),
       });
+    }
+    for (const { field: name, struct, node: key } of this.fields.usedBy(node)) {
+      this.uses.push({ name, isCapi: true, struct, within: this.#within, guards, site: this.#siteOf(key) });
     }
     const under = (test: Node, outcome: boolean): string[] => [...guards, ...this.#conditions.guardsFor(test, outcome)];
     switch (node.type) {
@@ -212,7 +217,7 @@ export function instrument(file: string, { code, sourceMap }: Bundle): Omit<Unit
       allowReturnOutsideFunction: true,
     }),
   );
-  const { sites, uses, epilogue } = instrumenter;
+  const { sites, uses, fields, epilogue } = instrumenter;
   const edits = instrumenter.edits.sort((a, b) => a.at - b.at);
   const pieces = edits.map(({ at, text }, index) => code.slice(edits[index - 1]?.at ?? 0, at) + text);
   return {
@@ -220,7 +225,7 @@ export function instrument(file: string, { code, sourceMap }: Bundle): Omit<Unit
     code: `${pieces.join("")}${code.slice(edits.at(-1)?.at ?? 0)}\n${epilogue.join("\n")}`.replace(/^#!/, "//"),
     sourceMap,
     sites,
-    uses,
+    uses: uses.filter(({ name, struct }) => !struct || !fields.isOwn(name)),
     insertions: edits.map(({ position, text }) => [position.line, position.column, text.length]),
   };
 }

@@ -1,7 +1,6 @@
 // What `slotlab/capi` is for one build, and the check of a unit's undefined symbols against it.
 import * as capi from "../../runtime/capi/mod.ts";
 import { InputError } from "../../runtime/errors/input_error.ts";
-import { crash } from "../../runtime/errors/crash.ts";
 import { refusal } from "../../runtime/errors/report.ts";
 import {
   abiInfoFor,
@@ -9,13 +8,15 @@ import {
   isCPythonName,
   isInProfile,
   lacksSymbol,
-  outsideStableAbi,
 } from "../../runtime/profiles/build_target.ts";
 import { DRAFT_HOOK_TAKES_SPEC, DRAFT_NAMES } from "../../runtime/profiles/drafts.ts";
 import { MACRO_ADVICE } from "../../runtime/profiles/macros.ts";
 import type { Profile } from "../../runtime/profiles/profile.ts";
+import { hiddenField, isOpaque, noItems, outsideStableAbi } from "../../runtime/profiles/stable_abi.ts";
 import { SLOTS } from "../../runtime/slots/table.ts";
 import { didYouMean } from "../../runtime/suggest.ts";
+import { isConditionWord } from "./conditions.ts";
+import { opaqueOverrides } from "./opaque.ts";
 import type { Unit, Use } from "./unit.ts";
 
 export type SymbolTable = Readonly<Record<string, unknown>>;
@@ -23,19 +24,17 @@ export type SymbolTable = Readonly<Record<string, unknown>>;
 const CAPI_ENTRIES = Object.entries(capi);
 const tables = new WeakMap<Profile, Map<string | null, SymbolTable>>();
 
-function opaqueStruct(fields: Record<string, capi.FieldType>): unknown {
-  if (!Object.values(fields).some((type) => type === "PyObject" || type === "PyVarObject")) return capi.struct(fields);
-  throw new InputError("a struct cannot start with PyObject in abi3t, where it is opaque; use Py_tp_extra_basicsize");
-}
-
-/** Constants that the headers lack keep 3.15's numbers, as if from a compatibility header. Functions do not. */
+/**
+ * Constants that the headers lack keep 3.15's numbers, as if from a compatibility header. Functions do not, nor
+ * the macros that call them.
+ */
 function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
   const { headers, version, limitedApi, tag } = target;
   const isFreeThreaded = headers.freeThreaded;
   const defined = (name: string): boolean => {
     if (name === "Py_LIMITED_API") return limitedApi !== 0;
     if (isCPythonName(name) || Object.hasOwn(capi, name)) {
-      return isInProfile(name, headers) && !outsideStableAbi(name, target);
+      return limitedApi ? !outsideStableAbi(name, target) : isInProfile(name, headers);
     }
     // What a profile adds is only in its own headers.
     return headers === profile && !limitedApi && Object.hasOwn(all, name);
@@ -50,9 +49,10 @@ function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
     Py_Version: profile.version,
     Py_GIL_DISABLED: Number(isFreeThreaded),
     Py_LIMITED_API: limitedApi,
+    Py_TARGET_ABI3T: tag === "abi3t" ? limitedApi : 0,
     PyABIInfo_VAR: () => abiInfoFor(target),
     defined,
-    ...(tag === "abi3t" && { struct: opaqueStruct }),
+    ...opaqueOverrides(target),
   };
   const all: Record<string, unknown> = Object.create(null);
   const offer = ([name, value]: [string, unknown]): unknown => lacksSymbol(name, profile) || (all[name] = value);
@@ -97,18 +97,26 @@ function whyUnknown(name: string, table: SymbolTable): string {
   return `CPython has ${name}, but slotlab does not provide it${advice ? `; ${advice}` : ""}`;
 }
 
+/** Why a Stable ABI build would not compile, or could not work, for this use. */
+function whyRefused({ name, struct }: Use, target: BuildTarget): string | null {
+  if (struct) return hiddenField(struct, name, target);
+  if (name === "Py_tp_itemsize" && isOpaque("PyVarObject", target)) return `${name} is given, ${noItems(target)}`;
+  return isConditionWord(name) ? null : outsideStableAbi(name, target);
+}
+
 /** A library that does not link is never run, so only its text can show that its export hook has a parameter. */
 const HOOK_WITH_PARAMETER = /\bPyModExportU?_\w+(?: = (?:function ?\w*)?)?\(\w+\) (?:\{|=>)/;
 
 /** What the compiler would refuse is an `InputError`; what the dynamic loader would refuse is an `ImportError`. */
 export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget): SymbolTable {
   const table = symbolTable(profile, target);
-  const uses = compiledUses(unit, table);
-  for (const { name, site } of uses) {
-    const isKnown = Object.hasOwn(table, name) || lacksSymbol(name, profile);
-    const problem = outsideStableAbi(name, target) ?? (isKnown ? null : whyUnknown(name, table));
-    if (problem) throw new InputError(problem, unit.sites[site]);
+  const compiled = compiledUses(unit, table);
+  for (const use of compiled) {
+    const isKnown = use.struct || Object.hasOwn(table, use.name) || lacksSymbol(use.name, profile);
+    const problem = whyRefused(use, target) ?? (isKnown ? null : whyUnknown(use.name, table));
+    if (problem) throw new InputError(problem, unit.sites[use.site]);
   }
+  const uses = compiled.filter(({ struct }) => !struct);
   const draft = uses.find(({ name }) => Object.hasOwn(DRAFT_NAMES, name) && !isInProfile(name, target.headers));
   const missing = draft ?? uses.find(({ name }) => !(name in table));
   if (missing) {
@@ -118,10 +126,6 @@ export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget
     const note = draft ? DRAFT_NAMES[draft.name] : hasDraftHook && DRAFT_HOOK_TAKES_SPEC;
     if (note) raised.exception.hint = { ...raised.exception.hint!, draft: note };
     throw raised;
-  }
-  if (target.tag === "abi3" && profile.freeThreaded) {
-    const origin = { file: unit.file, line: 1, column: 1 };
-    throw crash("object-layout", `a library built for ${target.name} was loaded by a free-threaded build`, { origin });
   }
   return table;
 }

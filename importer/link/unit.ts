@@ -1,9 +1,11 @@
 import type { SourceLocation } from "../../runtime/errors/location.ts";
 
-/** A mention of a C API name, or of one of the unit's own top-level names. */
+/** A mention of a C API name, of a field of one of its structs, or of one of the unit's own top-level names. */
 export interface Use {
   readonly name: string;
   readonly isCapi: boolean;
+  /** The struct, if the name is a field's. */
+  readonly struct?: string;
   /** The top-level declaration that it stands in; null for code that always counts. */
   readonly within: string | null;
   /** Expressions over `capi` that must all hold for it to be compiled, as with `#if`. */

@@ -14,6 +14,8 @@ export const Py_Version: number = PY_VERSION_HEX;
 export const Py_GIL_DISABLED: number = 0;
 /** The Stable ABI version that the build is limited to, or 0. */
 export const Py_LIMITED_API: number = 0;
+/** The version of the Stable ABI for free threading that the build is limited to, or 0. */
+export const Py_TARGET_ABI3T: number = 0;
 
 /** A version as a number, to compare with `PY_VERSION_HEX`. */
 export function Py_PACK_VERSION(major: number, minor: number): number {

@@ -1,18 +1,7 @@
-// What is known of CPython's macros, which its own lists of symbols leave out.
+// What the headers cannot say of their macros.
 
-type Patterns = readonly (readonly [names: RegExp, value: string])[];
-
-/** Macros that only call a function, and so come and go with it. */
-export const FUNCTION_OF_MACRO: ReadonlyMap<string, string> = new Map([
-  ["PyModule_Create", "PyModule_Create2"],
-  ["PyModule_FromDefAndSpec", "PyModule_FromDefAndSpec2"],
-  ["PyMapping_DelItem", "PyObject_DelItem"],
-  ["PyMapping_DelItemString", "PyObject_DelItemString"],
-  ["PyType_HasFeature", "PyType_GetFlags"],
-]);
-
-/** Macros that come and go with a slot. */
-export const SLOT_OF_MACRO: Patterns = [
+/** Macros that come and go with a slot, in a profile that adds or drops it. */
+export const SLOT_OF_MACRO: readonly (readonly [names: RegExp, slot: string])[] = [
   [/^PySlot|^Py_slot_(end|invalid)$/, "Py_slot_subslots"],
   [/^PyABIInfo/, "Py_mod_abi"],
   [/^Py_MOD_GIL_/, "Py_mod_gil"],
@@ -21,22 +10,16 @@ export const SLOT_OF_MACRO: Patterns = [
   [/^PyMODEXPORT_FUNC$/, "Py_mod_token"],
 ];
 
-/** Other macros that are newer than 3.12, and the first version whose headers have them. */
-export const MACROS_IN_HEADERS: Patterns = [[/^Py_(BEGIN|END)_CRITICAL_SECTION|^Py_TPFLAGS_INLINE_VALUES$/, "3.13"]];
-
-/** The first version whose limited API has a macro, where that is not the oldest. */
-export const MACROS_IN_LIMITED_API: Patterns = [
-  [/^Py(Tuple|List|Bytes|Float|Unicode|Dict|Sequence_Fast)_(GET|SET|AS)_|^PySequence_Fast_ITEMS$/, "none"],
-  [/^Py_X?SETREF$|^PyObject_CallMethod(NoArgs|OneArg)$|^PyUnstable_|^PyABIInfo_INTERNAL$/, "none"],
-  [/^Py_TPFLAGS_(MANAGED_|PREHEADER|SEQUENCE|MAPPING|INLINE_VALUES)/, "none"],
-  [/^PySlot_|^PyABIInfo_|^PyMODEXPORT_FUNC$|^Py_(BEGIN|END)_CRITICAL_SECTION/, "3.15"],
-  [/^Py_MOD_GIL_/, "3.13"],
-  [/^Py_MOD_/, "3.12"],
-];
-
-function each(names: string, advice: string): [string, string][] {
-  return names.split(" ").map((name) => [name, advice]);
+function each(names: string, value: string): [string, string][] {
+  return names.split(" ").map((name) => [name, value]);
 }
+
+/** Names that may be declared where a struct is opaque, but are of no use to a library that cannot fill one in. */
+export const STRUCT_NEEDED_BY: ReadonlyMap<string, string> = new Map([
+  ...each("PyModuleDef_HEAD_INIT PyModuleDef_Init PyModule_ExecDef", "PyModuleDef"),
+  ...each("PyModule_Create PyModule_Create2 PyModule_FromDefAndSpec PyModule_FromDefAndSpec2", "PyModuleDef"),
+  ...each("Py_bf_getbuffer Py_bf_releasebuffer bufferView", "Py_buffer"),
+]);
 
 /** Macros that are C syntax rather than values, and what to write in their place. */
 export const MACRO_ADVICE: ReadonlyMap<string, string> = new Map([

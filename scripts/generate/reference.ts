@@ -1,7 +1,11 @@
 // The reference pages, from the slot table, the rule table and the C API's own comments.
 import { readFileSync } from "node:fs";
 import { type Rule, RULES } from "../../runtime/errors/rules.ts";
-import { CPYTHON_NAMES, NEWER_EXPORTS } from "../../runtime/profiles/symbols.ts";
+import { minorVersion } from "../../runtime/modules/abi.ts";
+import { isCPythonName } from "../../runtime/profiles/build_target.ts";
+import { byName } from "../../runtime/profiles/name_table.ts";
+import { oldestTargetWith } from "../../runtime/profiles/stable_abi.ts";
+import { NEEDS_OF_MACRO, NEWER_EXPORTS } from "../../runtime/profiles/symbols.ts";
 import { WORDING } from "../../runtime/profiles/wording.ts";
 import { type SlotDefinition, SLOTS, unionMemberOf } from "../../runtime/slots/table.ts";
 
@@ -67,18 +71,15 @@ function rulesPage(): string {
   ].join("\n\n");
 }
 
-function versionsByName(groups: Readonly<Record<string, string>>): Map<string, string> {
-  return new Map(
-    Object.entries(groups).flatMap(([version, names]) =>
-      names.trim().split(/\s+/).map((name) => [name, version] as const)
-    ),
-  );
+function limitedSince(name: string): string {
+  const oldest = oldestTargetWith(name);
+  return !isCPythonName(name) ? "" : oldest ? minorVersion(oldest.limitedApi) : "no";
 }
 
 function capiPage(): string {
   const read = (name: string): string =>
     readFileSync(new URL(`../../runtime/capi/${name}.ts`, import.meta.url), "utf8");
-  const [stable, exported] = [versionsByName(CPYTHON_NAMES), versionsByName(NEWER_EXPORTS)];
+  const exported = byName(NEWER_EXPORTS);
   const sections = [...read("mod").matchAll(/^export \* from "\.\/(\w+)\.ts"/gm)].map(([, file]) => {
     const source = read(file);
     const title = `## ${file[0].toUpperCase()}${file.slice(1).replaceAll("_", " ").replace("ids", "IDs")}`;
@@ -87,8 +88,8 @@ function capiPage(): string {
     ) => [
       code(name),
       comment.split(/\n \*\n/)[0].replace(/\s*\n \*\s*/g, " ").trim(),
-      exported.get(name) ?? "",
-      stable.get(name)?.replace("none", "no") ?? "",
+      exported.get(name) ?? exported.get(NEEDS_OF_MACRO[name]?.[0]) ?? "",
+      limitedSince(name),
     ]);
     const constants = [...source.matchAll(/^export const (\w+)/gm)].map(([, name]) => code(name)).join(", ");
     return [title, functions.length && table(["function", "what it does", "since", "Stable ABI"], functions), constants]
@@ -97,7 +98,8 @@ function capiPage(): string {
   return [
     `${NOTICE}\n\n# C API`,
     "Everything that `slotlab/capi` exports, but for its types. “Since” is given for functions that 3.12 lacks. " +
-    "“Stable ABI” is empty for macros and for slotlab's own helpers. Your editor shows the signatures.",
+    "“Stable ABI” is the oldest abi3 target whose headers have the name, and is empty for slotlab's own helpers. " +
+    "Your editor shows the signatures.",
     ...sections,
   ].join("\n\n");
 }
