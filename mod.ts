@@ -4,12 +4,16 @@
  *
  * @module
  */
+export type { InitKind } from "./importer/binary/handover.ts";
+export type { StaticType } from "./importer/binary/static_types.ts";
 export type { Library } from "./importer/finder.ts";
 export type { Argument, Converted, Handle } from "./importer/host/handle.ts";
 export type { Interpreter } from "./importer/host/interpreter.ts";
 export { matrix, type MatrixCell, type MatrixOptions } from "./importer/host/matrix.ts";
 export { PythonError } from "./importer/host/python_error.ts";
 export { Runtime, type RuntimeOptions } from "./importer/host/runtime.ts";
+export { scan, type ScanOptions } from "./importer/host/scan.ts";
+export type { ScanRow } from "./importer/host/scan_row.ts";
 export { ExtensionCrash } from "./runtime/errors/crash.ts";
 export type { Finding, Hint, Leak, PythonWarning } from "./runtime/errors/hint.ts";
 export { InputError } from "./runtime/errors/input_error.ts";

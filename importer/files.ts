@@ -4,13 +4,21 @@ import { createRequire } from "node:module";
 import { InputError } from "../runtime/errors/input_error.ts";
 import { LIMITS } from "../runtime/limits.ts";
 
+const require = createRequire(import.meta.url);
+
 /** Loads a package, or one of Node's modules, at the moment that it is needed. */
-export const lazily: <Package>(name: string) => Package = createRequire(import.meta.url);
+export const lazily: <Package>(name: string) => Package = require;
+
+/** A file of an installed package. */
+export function packageBytes(path: string): Uint8Array<ArrayBuffer> {
+  return readFileSync(require.resolve(path)) as Uint8Array<ArrayBuffer>;
+}
 
 const REASONS: Record<string, string> = {
   ENOENT: "no such file",
   ENOTDIR: "no such file",
   EISDIR: "is a folder, not a file",
+  ELOOP: "a loop of symbolic links",
   EACCES: "permission denied",
 };
 

@@ -1,10 +1,12 @@
 // Finds what a module's name stands for: a library, or a package's folders.
 import { join, resolve } from "node:path";
 import type * as capi from "../runtime/capi/mod.ts";
+import { isBinaryFile, openBinary } from "./binary/files.ts";
+import { BinaryLibrary } from "./binary/library.ts";
 import { kindOf } from "./files.ts";
 
 /**
- * A library: the path of its file, an object of its exports, or a function that builds them.
+ * A library: the path of its file (a real `.so` or `.pyd` too), an object of its exports, or a function that builds them.
  * The function is called once for each runtime, with `slotlab/capi` as that runtime's build sees it.
  */
 export type Library =
@@ -50,8 +52,10 @@ export class Finder {
   }
 
   #given(name: string): Found | null {
-    const library = this.#libraries.get(name);
+    let library = this.#libraries.get(name);
     if (library === undefined) return null;
+    if (typeof library === "string" && isBinaryFile(library)) library = openBinary(library, name) as unknown as Library;
+    if (library instanceof BinaryLibrary) return { library, origin: library.binary.file, folders: null };
     if (typeof library !== "string") return { library, origin: `<library ${name}>`, folders: null };
     const file = resolve(library);
     return { library: file, origin: file, folders: /[\\/]__init__\.\w+$/.test(file) ? [resolve(file, "..")] : null };

@@ -26,13 +26,19 @@ export interface Extension {
   readonly isAscii: boolean;
 }
 
-export function describeExtension(name: string, origin: string, spec: Obj): Extension {
+type EncodedName = Pick<Extension, "isAscii" | "encodedName">;
+
+export function encodeName(name: string): EncodedName {
   const last = name.slice(name.lastIndexOf(".") + 1);
   const isAscii = /^\p{ASCII}*$/u.test(last);
-  return { name, origin, spec, isAscii, encodedName: (isAscii ? last : punycode.encode(last)).replaceAll("-", "_") };
+  return { isAscii, encodedName: (isAscii ? last : punycode.encode(last)).replaceAll("-", "_") };
 }
 
-export function hookName(kind: HookKind, { isAscii, encodedName }: Extension): string {
+export function describeExtension(name: string, origin: string, spec: Obj): Extension {
+  return { name, origin, spec, ...encodeName(name) };
+}
+
+export function hookName(kind: HookKind, { isAscii, encodedName }: EncodedName): string {
   return `${kind}${isAscii ? "" : "U"}_${encodedName}`;
 }
 

@@ -129,12 +129,9 @@ export class Importer implements Loader {
       name,
       path && itemsOf(path).flatMap((each) => each instanceof StrObj ? [each.value] : []),
     );
-    const { profile, target } = this.libraries;
-    if (!found?.library || !target.tag || profile.abis.includes(target.tag)) return found;
-    const fix = `The library is built for ${target.name}, and this interpreter only finds files tagged ${
-      profile.abis.join(", ")
-    }.`;
-    throw named(refusal("module-not-found", { module: quote(name), fix }), name);
+    const fix = found?.library && this.libraries.whyNotFound(found.library);
+    if (fix) throw named(refusal("module-not-found", { module: quote(name), fix }), name);
+    return found;
   }
 
   #load(name: string, parent: Obj | null): Obj {

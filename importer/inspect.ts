@@ -8,10 +8,14 @@ import { traversedReferences } from "../runtime/memory/destroy.ts";
 import { moduleFromDef } from "../runtime/modules/create.ts";
 import { ModuleDefObj, ModuleObj } from "../runtime/objects/module.ts";
 import { Obj } from "../runtime/objects/object.ts";
+import { targetOf } from "../runtime/profiles/build_target.ts";
+import { resolveProfile } from "../runtime/profiles/registry.ts";
 import { getAttribute } from "../runtime/protocols/attributes.ts";
+import { binaryFindings } from "./binary/findings.ts";
+import type { BinaryLibrary } from "./binary/library.ts";
 import { describeExtension, hookName } from "./hooks.ts";
 import { fromHost } from "./host/boundary.ts";
-import { extensionFile } from "./host/extension_file.ts";
+import { binaryFile, type ExtensionFile, extensionFile } from "./host/extension_file.ts";
 import { PythonError } from "./host/python_error.ts";
 import { type RuntimeOptions, startProcess } from "./host/runtime.ts";
 import { callInitHook } from "./init_hook.ts";
@@ -80,21 +84,40 @@ function leakFinding({ type, count, location }: Leak): Finding {
   return { ...hintFor("leak", { origin: location }), severity: "fault", message: `${references} never released` };
 }
 
-export function inspectExtension(file: string, options: Pick<RuntimeOptions, "profile" | "abi">): Finding[] {
-  const { name, options: finding } = extensionFile(file);
+type CheckOptions = Pick<RuntimeOptions, "profile" | "abi">;
+
+export function inspectExtension(file: string, options: CheckOptions): Finding[] {
+  const extension = extensionFile(file, options.abi);
+  return extension.binary ? inspectBinary(extension.binary, options) : importAndInspect(extension, options);
+}
+
+/** Without a profile it is checked on the one that it is built for, as far as there is one. */
+export function inspectBinary(library: BinaryLibrary, options: CheckOptions = {}): Finding[] {
+  const profile = options.profile ? resolveProfile(options.profile) : library.usualProfile;
+  const claimed = options.abi && targetOf(resolveProfile(), options.abi).limitedApi >> 16 & 0xff;
+  const findings = binaryFindings(library, profile, claimed || null);
+  const canBeImported = profile && typeof library.handoverOn(profile) !== "string" &&
+    !library.missingOn(profile).length;
+  if (!canBeImported) return findings;
+  // Its sources may well declare their use of the GIL only where they are built without it.
+  const isAboutThisBuild = ({ rule }: Finding): boolean => rule !== "no-gil-slot" || library.isForFreeThreading;
+  return [...importAndInspect(binaryFile(library), { profile }).filter(isAboutThisBuild), ...findings];
+}
+
+function importAndInspect({ name, path, options: finding }: ExtensionFile, options: CheckOptions): Finding[] {
   const { process, importer } = startProcess({ ...options, ...finding });
-  const path = finding.libraries![name] as string;
   const findings: Finding[] = process.findings = [];
   const add = (hint: Hint | null, message: string): unknown =>
     findings.push({ ...hint ?? hintFor("extension-raised"), severity: "fault", message });
   try {
     fromHost(process.main, () => {
       const module = importer.importModule(name);
-      const library = importer.libraries.opened.get(path);
+      const library = importer.libraries.opened.get(finding.libraries![name]);
       if (!(module instanceof ModuleObj) || !library) return;
       checkState(module);
       if (module.allowsOwnGil) checkStatics(library);
-      checkOtherHook(module, name, path, library);
+      // No interpreter that finds an abi3t file would call its `PyInit_`.
+      if (importer.libraries.target.tag !== "abi3t") checkOtherHook(module, name, path, library);
     });
     fromHost(process.main, () => endProcess(process));
   } catch (thrown) {

@@ -6,11 +6,14 @@ import { originOf, type SourceLocation } from "../runtime/errors/location.ts";
 import { enter } from "../runtime/gate.ts";
 import type { BuildTarget } from "../runtime/profiles/build_target.ts";
 import type { Profile } from "../runtime/profiles/profile.ts";
+import { BinaryLibrary } from "./binary/library.ts";
 import type { Library } from "./finder.ts";
 import { link } from "./link/cache.ts";
 import { evaluate, type Evaluated, locateIn } from "./link/evaluate.ts";
 import { resolveSymbols, symbolTable } from "./link/symbols.ts";
 import { CAPI_SPECIFIER, type Unit } from "./link/unit.ts";
+
+const [WITH_GIL, WITHOUT_GIL] = ["a build with the GIL", "a free-threaded build"];
 
 export class Libraries {
   readonly opened = new Map<Library, Evaluated>();
@@ -26,10 +29,23 @@ export class Libraries {
 
   /** A library with the wrong object header loads, and does no harm until its hook is called. */
   checkObjectLayout(library: Library, hook: unknown): void {
-    if (this.target.tag !== "abi3" || !this.profile.freeThreaded) return;
+    const { profile, target } = this;
+    const isReal = library instanceof BinaryLibrary;
+    if (isReal ? library.suits(profile) : target.tag !== "abi3" || !profile.freeThreaded) return;
     const origin = typeof library === "string" ? { file: library, line: 1, column: 1 } : originOf(hook);
-    const reason = `a library built for ${this.target.name} was loaded by a free-threaded build`;
-    throw crash("object-layout", reason, { origin });
+    const built = !isReal ? target.name : library.binary.abi === "abi3" ? "abi3" : null;
+    const [theirs, ours] = profile.freeThreaded ? [WITH_GIL, WITHOUT_GIL] : [WITHOUT_GIL, WITH_GIL];
+    throw crash("object-layout", `a library built for ${built ?? theirs} was loaded by ${ours}`, { origin });
+  }
+
+  /** Null for a library whose file has a name that the profile looks for. */
+  whyNotFound(library: Library): string | null {
+    const { profile, target } = this;
+    const { tag, name } = library instanceof BinaryLibrary
+      ? { tag: library.binary.abi, name: library.binary.abi }
+      : target;
+    if (!tag || profile.abis.includes(tag)) return null;
+    return `The library is built for ${name}, and this interpreter only finds files tagged ${profile.abis.join(", ")}.`;
   }
 
   locate(stack: string): SourceLocation | null {
@@ -37,6 +53,7 @@ export class Libraries {
   }
 
   #load(library: Library): Evaluated {
+    if (library instanceof BinaryLibrary) return { exports: library.open(this.profile), statics: [] };
     if (typeof library === "object") return { exports: library, statics: [] };
     if (typeof library === "function") {
       const exports = enter(library, symbolTable(this.profile, this.target) as typeof capi);

@@ -10,4 +10,8 @@ export const LIMITS = {
   importDepth: 4,
   /** Bytes in one input file. */
   file: 2 ** 26,
+  /** Bytes in one real library, unpacked. */
+  binary: 2 ** 30,
+  /** Bytes in all the libraries of one wheel, unpacked. */
+  wheel: 2 ** 32,
 } as const;

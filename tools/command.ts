@@ -10,13 +10,16 @@ export interface Option {
   readonly help: string;
 }
 
+/** The exit status of a command that has itself said which input is wrong, and has done the rest. */
+export const WRONG_INPUT = 2;
+
 export interface Command {
   readonly summary: string;
   /** The positional arguments, as `--help` shows them, and the least and most that may be given. */
   readonly operands: readonly [usage: string, least: number, most: number];
   readonly options: Readonly<Record<string, Option>>;
   /** Gives false where the extension or a case failed. */
-  run(args: Arguments): boolean | Promise<boolean>;
+  run(args: Arguments): boolean | typeof WRONG_INPUT | Promise<boolean>;
 }
 
 export class Arguments {
@@ -34,10 +37,14 @@ export class Arguments {
     return this.given.get(name) ?? [];
   }
 
+  choices<Choice extends string>(name: string, choices: readonly Choice[]): readonly Choice[] {
+    const wrong = this.all(name).find((value) => !choices.includes(value as Choice));
+    if (wrong === undefined) return this.all(name) as readonly Choice[];
+    throw new InputError(`--${name} cannot be "${wrong}"${didYouMean(wrong, choices)}; use ${choices.join(", ")}`);
+  }
+
   choice<Choice extends string>(name: string, choices: readonly Choice[]): Choice | undefined {
-    const value = this.one(name);
-    if (value === undefined || choices.includes(value as Choice)) return value as Choice | undefined;
-    throw new InputError(`--${name} cannot be "${value}"${didYouMean(value, choices)}; use ${choices.join(", ")}`);
+    return this.choices(name, choices)[0];
   }
 
   positiveNumber(name: string): number | undefined {

@@ -7,6 +7,7 @@ import { line, printJson, reserveStandardOutput, shortPaths, warnLine } from "./
 
 // Each is loaded only when it runs, to keep start-up short.
 const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
+  scan: () => import("./commands/scan.ts"),
   import: () => import("./commands/import.ts"),
   matrix: () => import("./commands/matrix.ts"),
   check: () => import("./commands/check.ts"),
@@ -31,7 +32,8 @@ async function run([name, ...rest]: readonly string[]): Promise<number> {
   const { command } = await COMMANDS[name]();
   if (rest.includes("--help") || rest.includes("-h")) return line(helpFor(`slotlab ${name}`, command)), 0;
   if (rest.includes("--json")) reserveStandardOutput();
-  return await command.run(parseArguments(`slotlab ${name}`, command, rest)) ? 0 : 1;
+  const outcome = await command.run(parseArguments(`slotlab ${name}`, command, rest));
+  return typeof outcome === "number" ? outcome : outcome ? 0 : 1;
 }
 
 /** Runs a command line, and gives the exit status. */

@@ -78,4 +78,8 @@ export function wrap(text: string, width: number): string[] {
   return lines.flatMap((each) => each.match(new RegExp(`.{1,${width}}`, "gu")) ?? [""]);
 }
 
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 export const WIDTH = 100;

@@ -3,7 +3,7 @@ import type { Hint } from "../../runtime/errors/hint.ts";
 import type { Profile } from "../../runtime/profiles/profile.ts";
 import { releasedProfiles } from "../../runtime/profiles/registry.ts";
 import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/state/interpreter.ts";
-import { extensionFile } from "./extension_file.ts";
+import { type ExtensionFile, extensionFile, noProfileFor } from "./extension_file.ts";
 import { PythonError } from "./python_error.ts";
 import { Runtime, type RuntimeOptions } from "./runtime.ts";
 
@@ -27,7 +27,7 @@ export interface MatrixCell {
 
 /** What to run a matrix on. */
 export interface MatrixOptions {
-  /** The default is every released version. */
+  /** The default is every released version; for a real library, those that find its file. */
   readonly profiles?: readonly (string | Profile)[];
   /** Builds one binary for this ABI, and not one for each profile. */
   readonly abi?: string;
@@ -58,7 +58,7 @@ function cell(name: string, options: RuntimeOptions, kind: InterpreterKind): Mat
 }
 
 /**
- * Imports an extension on each profile, in each kind of interpreter, each time in a new runtime.
+ * Imports an extension, fake or real, on each profile, in each kind of interpreter, each time in a new runtime.
  *
  * ```ts
  * import { matrix } from "slotlab";
@@ -68,9 +68,17 @@ function cell(name: string, options: RuntimeOptions, kind: InterpreterKind): Mat
  * ```
  */
 export function matrix(file: string, options: MatrixOptions = {}): MatrixCell[] {
-  const { name, options: finding } = extensionFile(file);
-  const chosen = options.profiles ?? releasedProfiles;
-  return chosen.flatMap((profile) =>
+  return matrixOf(extensionFile(file, options.abi), options);
+}
+
+export function defaultProfilesFor({ binary }: ExtensionFile): readonly Profile[] {
+  if (binary && !binary.profiles.length) throw noProfileFor(binary);
+  return binary?.profiles ?? releasedProfiles;
+}
+
+export function matrixOf(extension: ExtensionFile, options: MatrixOptions): MatrixCell[] {
+  const { name, options: finding } = extension;
+  return (options.profiles ?? defaultProfilesFor(extension)).flatMap((profile) =>
     INTERPRETER_KINDS.map((kind) => cell(name, { ...finding, profile, abi: options.abi }, kind))
   );
 }

@@ -167,6 +167,20 @@ export const RULES = {
   "soft-deprecated": note("It keeps working without warnings, but gets no new features.",
     "Once versions before 3.15 no longer matter, use PyModExport_, PyType_FromSlots and PyModule_FromSlotsAndSpec."),
 
+  // Real libraries.
+  "symbol-not-exported": risk("The dynamic loader refuses a library that needs a symbol which the interpreter lacks.",
+    "Build it against this version's headers, and do not declare CPython's functions by hand."),
+  "outside-stable-abi": risk("Only the Stable ABI's symbols are promised to every version that the file will be installed on.",
+    "Compile with Py_LIMITED_API set to the oldest version that is claimed, or tag the file and its wheel for one version."),
+  "wheel-tag-mismatch": risk("An installer goes by the wheel's tags, and the importer by the file's name, so the module installs where it cannot be imported.",
+    "Build the library and the wheel for one ABI and platform (setuptools: py_limited_api on both the Extension and bdist_wheel)."),
+  "static-types-with-own-gil": risk("All interpreters share a static type, and those with their own GIL would race on it.",
+    "Make them heap types that module state holds, or claim only Py_MOD_MULTIPLE_INTERPRETERS_SUPPORTED."),
+  "refuses-second-interpreter": note("The module's own code can refuse a second interpreter, whatever its slots say.",
+    "Import it in one interpreter only, or rebuild it with its generator's support for subinterpreters, if there is any."),
+  "definition-unknown": note("slotlab follows a hook without running it, and says nothing where it cannot be sure.",
+    "Import the module in a real interpreter to learn what it does."),
+
   // Undefined behaviour.
   "out-of-bounds": crash("A pointer reaches only the block that it came from: module state, a type's data, or an allocation.",
     "Correct the offset, or ask for the size of the struct that you read."),

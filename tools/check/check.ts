@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { isBinaryFile } from "../../importer/binary/files.ts";
 import { inspectExtension } from "../../importer/inspect.ts";
 import { link } from "../../importer/link/cache.ts";
 import type { Finding, RuntimeOptions } from "../../mod.ts";
@@ -15,8 +16,9 @@ function inOrder({ location: a }: Finding, { location: b }: Finding): number {
 /** Everything that is wrong with some extensions, in the order of their lines. */
 export function check(files: readonly string[], options: Pick<RuntimeOptions, "profile" | "abi"> = {}): Finding[] {
   const running = files.flatMap((file) => inspectExtension(file, options));
-  const sources = new Set(files.flatMap((file) => Object.keys(link(resolve(file)).inputs)));
-  const compiled = slotTypeFindings([...sources].filter((file) => !file.includes("node_modules")));
+  const fakes = files.filter((file) => !isBinaryFile(file));
+  const sources = new Set(fakes.flatMap((file) => Object.keys(link(resolve(file)).inputs)));
+  const compiled = fakes.length ? slotTypeFindings([...sources].filter((file) => !file.includes("node_modules"))) : [];
   // Where the compiler has named a wrong value, what the import made of it says nothing more.
   const typeFaults = new Set(compiled.map(lineOf));
   const isEcho = (each: Finding): boolean =>

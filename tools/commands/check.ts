@@ -2,20 +2,19 @@ import { check } from "../check/check.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
 import { showField } from "../render/failure.ts";
-import { line, oneLine, place, printJson, shortPaths } from "../terminal.ts";
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
+import { counted, line, oneLine, place, printJson, shortPaths } from "../terminal.ts";
 
 function run(args: Arguments): boolean {
-  const findings = check(args.operands, { profile: loadProfile(args.one("profile")), abi: args.one("abi") });
+  const profile = args.has("profile") ? loadProfile(args.one("profile")) : undefined;
+  const findings = check(args.operands, { profile, abi: args.one("abi") });
   const faults = findings.filter(({ severity }) => severity === "fault").length;
-  if (args.has("json")) return printJson(findings), !faults;
+  // What could not be checked has not passed.
+  const passed = !faults && !findings.some(({ rule }) => rule === "definition-unknown");
+  if (args.has("json")) return printJson(findings), passed;
   for (const { location, rule, severity, message, path, fix, draft } of findings) {
     const isNote = severity === "note";
     line(
-      ["cyan", place(location!)],
+      ["cyan", oneLine(place(location!))],
       " ",
       [isNote ? "dim" : "red", rule],
       isNote ? " note: " : " ",
@@ -29,7 +28,7 @@ function run(args: Arguments): boolean {
     [faults ? "red" : "green", counted(faults, "fault")],
     `, ${counted(findings.length - faults, "note")} in ${counted(args.operands.length, "file")}`,
   );
-  return !faults;
+  return passed;
 }
 
 export const command: Command = {

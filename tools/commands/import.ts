@@ -1,8 +1,17 @@
-import { extensionFile } from "../../importer/host/extension_file.ts";
-import { type Handle, type Interpreter, type PythonWarning, type Region, Runtime, type TraceEvent } from "../../mod.ts";
+import { extensionFile, noProfileFor } from "../../importer/host/extension_file.ts";
+import {
+  type Handle,
+  InputError,
+  type Interpreter,
+  type PythonWarning,
+  type Region,
+  Runtime,
+  type TraceEvent,
+} from "../../mod.ts";
 import { INTERPRETER_KINDS } from "../../runtime/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
+import { showCaveats } from "../render/binary.ts";
 import { errorAsJson, isFailure, showFailure, showLeak, showWarning } from "../render/failure.ts";
 import { showLayout } from "../render/layout.ts";
 import { traceWriter } from "../render/trace.ts";
@@ -67,14 +76,18 @@ class Report {
 }
 
 function run(args: Arguments): boolean {
-  const { name, options } = extensionFile(args.operands[0]);
+  const { name, options, binary } = extensionFile(args.operands[0], args.one("abi"));
+  if (binary && args.has("call")) {
+    throw new InputError("--call needs a fake extension: a real library's code is never run");
+  }
+  if (binary && !args.has("profile") && !binary.usualProfile) throw noProfileFor(binary);
   const kind = args.choice("interpreter", INTERPRETER_KINDS) ?? "main";
   const gil = args.choice("gil", ["0", "1"]);
   const isText = !args.has("json");
   const events: TraceEvent[] = [];
   const runtime = new Runtime({
     ...options,
-    profile: loadProfile(args.one("profile")),
+    profile: loadProfile(args.one("profile") ?? binary?.usualProfile?.name),
     abi: args.one("abi"),
     gil: gil && gil === "1",
     trace: args.has("trace") ? isText ? traceWriter() : (event) => events.push(event) : undefined,
@@ -93,6 +106,7 @@ function run(args: Arguments): boolean {
     for (const { name, message } of runtime.unraisable) line(["yellow", "Exception ignored"], `: ${name}: ${message}`);
     // After a failure, leaks are its consequence more often than a fault of their own.
     if (json.ok) runtime.leaks.forEach(showLeak);
+    if (binary && json.ok) showCaveats(binary);
   } else {
     printJson({
       ...json,

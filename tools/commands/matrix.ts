@@ -1,9 +1,11 @@
-import { type Hint, matrix, type MatrixCell, type Profile } from "../../mod.ts";
-import { releasedProfiles } from "../../runtime/profiles/registry.ts";
+import { extensionFile } from "../../importer/host/extension_file.ts";
+import { defaultProfilesFor, matrixOf } from "../../importer/host/matrix.ts";
+import type { Hint, MatrixCell, Profile } from "../../mod.ts";
 import { INTERPRETER_KINDS } from "../../runtime/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, TIMEOUT, withTimeout } from "../options.ts";
-import { showField } from "../render/failure.ts";
+import { showCaveats } from "../render/binary.ts";
+import { cellAsJson, showField } from "../render/failure.ts";
 import { line, type Part, place, printJson, shortPaths, WIDTH, wrap } from "../terminal.ts";
 
 const COLUMN = 18;
@@ -63,10 +65,12 @@ function showTable(cells: readonly MatrixCell[], rows: readonly Profile[]): void
 }
 
 function run(args: Arguments): boolean {
-  const rows = args.has("profile") ? args.all("profile").map(loadProfile) : releasedProfiles;
-  const cells = matrix(args.operands[0], { profiles: rows, abi: args.one("abi") });
-  if (args.has("json")) printJson(cells.map(({ hints: _hints, ...cell }) => cell));
+  const extension = extensionFile(args.operands[0], args.one("abi"));
+  const rows = args.has("profile") ? args.all("profile").map(loadProfile) : defaultProfilesFor(extension);
+  const cells = matrixOf(extension, { profiles: rows, abi: args.one("abi") });
+  if (args.has("json")) printJson(cells.map(cellAsJson));
   else showTable(cells, rows);
+  if (extension.binary && !args.has("json")) showCaveats(extension.binary);
   return cells.every(({ ok }) => ok);
 }
 
@@ -74,7 +78,7 @@ export const command: Command = {
   summary: "Show where an extension loads: profiles down, kinds of interpreter across",
   operands: ["FILE", 1, 1],
   options: {
-    profile: { value: "P", repeats: true, help: "a profile's name or file (default: every released one)" },
+    profile: { value: "P", repeats: true, help: "a profile's name or file (default: the released ones)" },
     abi: ABI,
     timeout: TIMEOUT,
   },

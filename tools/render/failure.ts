@@ -1,5 +1,5 @@
 // Exceptions, crashes and warnings, each with its hint under CPython's own line.
-import { ExtensionCrash, type Hint, type Leak, PythonError, type PythonWarning } from "../../mod.ts";
+import { ExtensionCrash, type Hint, type Leak, type MatrixCell, PythonError, type PythonWarning } from "../../mod.ts";
 import { line, place, WIDTH, wrap } from "../terminal.ts";
 
 export function showField(label: string, text: string, indent = "  "): void {
@@ -52,4 +52,8 @@ export function errorAsJson(error: Error): object {
     ...(error.cause instanceof PythonError && { cause: errorAsJson(error.cause) }),
     ...(isFailure(error) && error.hint && { hint: error.hint }),
   };
+}
+
+export function cellAsJson({ hints: _hints, ...cell }: MatrixCell): object {
+  return cell;
 }

@@ -1,0 +1,87 @@
+// Real libraries on disk and in wheels. This is the only part of reading them that does I/O.
+import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
+import { basename, extname, resolve, sep } from "node:path";
+import { InputError } from "../../runtime/errors/input_error.ts";
+import { LIMITS } from "../../runtime/limits.ts";
+import { fileProblem } from "../files.ts";
+import { Unreadable } from "./containers/bytes.ts";
+import { startsLikeLibrary } from "./containers/open.ts";
+import type { Archive } from "./containers/zip.ts";
+import { type Binary, describeBinary } from "./describe.ts";
+import { BinaryLibrary } from "./library.ts";
+import { isImportRoot, isLibraryName, isWheelName, moduleNameOf } from "./tags.ts";
+
+export function withArchive<T>(file: string, use: (archive: Archive) => T): T {
+  // Opening a pipe would otherwise wait for ever.
+  const descriptor = openSync(file, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+  try {
+    const status = fstatSync(descriptor);
+    if (!status.isFile()) throw new Unreadable(status.isDirectory() ? "is a folder, not a file" : "not a regular file");
+    return use({
+      size: status.size,
+      read(offset, size) {
+        const data = new Uint8Array(size);
+        for (let done = 0, step; done < size; done += step) {
+          step = readSync(descriptor, data, done, size - done, offset + done);
+          if (!step) throw new Unreadable("it was cut while it was being read");
+        }
+        return data;
+      },
+    });
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function readLibrary(file: string): Uint8Array {
+  return withArchive(file, ({ size, read }) => {
+    if (size > LIMITS.binary) throw new Unreadable(`larger than the limit of ${LIMITS.binary / 2 ** 20} MiB`);
+    return read(0, size);
+  });
+}
+
+/** Whether a file is for this reader, and not for the linker. */
+export function isBinaryFile(file: string): boolean {
+  if (isLibraryName(file) || isWheelName(file)) return true;
+  if (/^\.[cm]?[jt]s$/i.test(extname(file))) return false;
+  try {
+    return withArchive(file, ({ size, read }) => startsLikeLibrary(read(0, Math.min(size, 4))));
+  } catch {
+    return false;
+  }
+}
+
+/** The module's name, from the nearest `site-packages`, or else from `root`, the folder that was given. */
+export function moduleNameAt(file: string, root?: string): string {
+  const parts = file.split(sep);
+  const isInstalled = parts.some(isImportRoot);
+  const below = root === undefined ? 1 : file.slice(root.length).split(sep).filter(Boolean).length;
+  return moduleNameOf(
+    isInstalled ? parts : parts.slice(-Math.max(below, basename(file).startsWith("__init__.") ? 2 : 1)),
+  );
+}
+
+/** Whether one of a universal file's libraries can stand for all. */
+export function areAlike(binaries: readonly Binary[]): boolean {
+  const gist = ({ hooks, staticTypes }: Binary): string =>
+    JSON.stringify([[...hooks], staticTypes], (key, value) => key === "address" || key === "execs" ? undefined : value);
+  return binaries.every((each) => each === binaries[0] || gist(each) === gist(binaries[0]));
+}
+
+/** The library in a file, for importing it. */
+export function openBinary(given: string, name?: string): BinaryLibrary {
+  const file = resolve(given);
+  if (isWheelName(file)) throw new InputError(`${given}: a wheel may hold many modules; give it to scan`);
+  let binaries: Binary[];
+  try {
+    binaries = describeBinary(readLibrary(file), { file, module: name ?? moduleNameAt(file) });
+  } catch (thrown) {
+    if (thrown instanceof Unreadable) throw new InputError(`${given}: ${thrown.message}`);
+    throw (thrown as NodeJS.ErrnoException).code ? fileProblem(given, thrown) : thrown;
+  }
+  if (!binaries.length) {
+    throw new InputError(`${given}: not an extension module: it exports no PyInit_ or PyModExport_`);
+  }
+  if (!areAlike(binaries)) throw new InputError(`${given}: its processors' libraries differ; scan shows each`);
+  return new BinaryLibrary(binaries[0]);
+}

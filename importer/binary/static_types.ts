@@ -1,0 +1,149 @@
+// A library's static types: those that its data holds, and those that its code was seen to fill in and make ready.
+import { TypeFlag } from "../../runtime/objects/flags.ts";
+import { Area, areaOf } from "./addresses.ts";
+import { decodeUtf8 } from "./containers/bytes.ts";
+import type { Image } from "./containers/image.ts";
+import { stringAt } from "./machine/c_library.ts";
+import { Memory } from "./machine/memory.ts";
+import type { Path } from "./machine/path.ts";
+import { addressOf, isPointer, type Value } from "./machine/values.ts";
+import { headerSizeAt } from "./structs.ts";
+
+/** A `PyTypeObject` that lives in a library's own data. */
+export interface StaticType {
+  /** `tp_name`. */
+  readonly name: string;
+  /** The size of an instance; null where it comes from a base or from code that slotlab cannot see. */
+  readonly basicsize: number | null;
+}
+
+/** Offsets in a `PyTypeObject`, after its object header. */
+const Field = { NAME: 8, BASICSIZE: 16, FLAGS: 152, BASE: 240 };
+/** What each word from `ob_size` to `tp_del` holds: zero, a number, a function, or a pointer to data. */
+const SHAPE = "0dnnfnffdfdddfffffdndfffnffdddddffnfffff00000f";
+const SMALLEST_TYPE = 16 + SHAPE.length * 8;
+const LONGEST_NAME = 1024;
+
+function nameAt(memory: Memory, address: number): string | null {
+  const bytes = stringAt(memory, memory.read(address, 8), LONGEST_NAME);
+  return bytes?.length ? decodeUtf8(bytes) : null;
+}
+
+function fits(image: Image, kind: string, word: bigint | null): boolean {
+  if (word === 0n || word === null || kind === "0") return word === 0n;
+  if (kind === "n") return BigInt.asIntN(64, word) >= -(2 ** 20) && BigInt.asIntN(64, word) < 2 ** 32;
+  return isPointer(word) && (kind === "d" || areaOf(Number(word)) !== Area.IMAGE || image.isCode(Number(word)));
+}
+
+function isTypeAt(memory: Memory, address: number, headerSize: number): boolean {
+  const { image } = memory;
+  const at = address + headerSize;
+  const basicsize = image.word(at + Field.BASICSIZE) ?? 1n;
+  if (!image.isWritable(address) || basicsize && basicsize < headerSize) return false;
+  if (![...SHAPE].every((kind, index) => fits(image, kind, image.word(at + index * 8)))) return false;
+  if (!fits(image, "d", image.word(at - 8))) return false;
+  // mypyc keeps the templates of its heap types in this form.
+  if (Number(image.word(at + Field.FLAGS)) & TypeFlag.HEAPTYPE) return false;
+  const name = nameAt(memory, at + Field.NAME) ?? "\ufffd";
+  if (name.includes("\ufffd")) return false;
+  if (headerSizeAt(memory, address) !== null) return headerSizeAt(memory, address) === headerSize;
+  // Some authors leave the header out, and then the rest must be convincing.
+  const hasFunction = [...SHAPE].some((kind, index) => kind === "f" && image.word(at + index * 8));
+  return image.word(address) === 0n && basicsize > 0n && hasFunction && /^[\w.]+$/.test(name);
+}
+
+function typesInData(memory: Memory, headerSize: number): number[] {
+  const found: number[] = [];
+  for (const { start, bytes } of memory.image.segments.filter(({ isWritable }) => isWritable)) {
+    for (let offset = (-start % 8 & 7) + headerSize + Field.NAME; offset + 16 <= bytes.length; offset += 8) {
+      // A name, with `ob_size` before it and a size after it.
+      if (bytes.data[offset + 5] !== Area.IMAGE || bytes.u64(offset - 8) || bytes.u32(offset + 12)) continue;
+      const address = start + offset - Field.NAME - headerSize;
+      if (isTypeAt(memory, address, headerSize)) found.push(address);
+    }
+  }
+  return found;
+}
+
+/** Only then is a struct sequence the size of a tuple in every version. */
+function showsAllFields(memory: Memory, description: number | null): boolean {
+  const [fields, shown] = [memory.read((description ?? 0) + 16, 8), memory.read((description ?? 0) + 24, 4)];
+  return typeof fields === "bigint" && typeof shown === "bigint" && memory.read(Number(fields + shown * 16n), 8) === 0n;
+}
+
+interface Readied {
+  readonly memory: Memory;
+  /** For a struct sequence, the description that holds its name. */
+  readonly description?: number | null;
+}
+
+/** The functions that make a static type ready, and which argument it is. */
+const READIERS: ReadonlyMap<string, number> = new Map([
+  ["PyType_Ready", 0],
+  ["PyModule_AddType", 1],
+  ["PyStructSequence_InitType", 0],
+  ["PyStructSequence_InitType2", 0],
+]);
+
+export class ReadiedTypes {
+  /** The memory as it was when each type was first made ready. */
+  readonly #readied = new Map<number, Readied>();
+
+  constructor(readonly image: Image) {}
+
+  /** Whether the library can make a type ready at all. */
+  get isPossible(): boolean {
+    return [...READIERS.keys()].some((name) => this.image.addressOfImport(name) !== undefined);
+  }
+
+  noteCall(name: string, path: Path, ...args: Value[]): void {
+    const address = READIERS.has(name) ? addressOf(args[READIERS.get(name)!]) : null;
+    if (address === null) return;
+    if (this.image.isWritable(address) && !this.#readied.has(address)) {
+      const description = name.startsWith("PyStructSequence") ? addressOf(args[1]) : undefined;
+      this.#readied.set(address, { memory: path.memory.copy(), description });
+    }
+    // The interpreter fills in what the type inherits, which the hook may go on to use.
+    for (let word = address; word < address + SMALLEST_TYPE; word += 8) {
+      if (this.image.word(word) === 0n) path.memory.forget(word, word + 8);
+    }
+  }
+
+  /** Whether the data has a type's header with nothing after it, which code that was not seen must fill in. */
+  hasBlanks(headerSize: number): boolean {
+    const { image } = this;
+    const initial = new Memory(image, {});
+    return image.segments.some(({ start, bytes, isWritable }) => {
+      for (let offset = -start % 8 & 7; isWritable && offset + SMALLEST_TYPE <= bytes.length; offset += 8) {
+        const [address, at] = [start + offset, offset + headerSize];
+        if (!bytes.u32(at === offset + 16 ? offset : offset + 12) || bytes.u64(at) || bytes.u64(at + 8)) continue;
+        const isBlank = bytes.data.subarray(at, offset + SMALLEST_TYPE).every((byte) => !byte);
+        if (isBlank && headerSizeAt(initial, address) === headerSize && !this.#readied.has(address)) return true;
+      }
+      return false;
+    });
+  }
+
+  /** `builtinSize` gives the size of a type that CPython exports, by its symbol. */
+  list(headerSize: number, builtinSize: (symbol: string) => number | null): StaticType[] {
+    const initial = new Memory(this.image, {});
+    const sizeOf = (address: number, depth: number): number | null => {
+      const symbol = this.image.importAt(address);
+      if (symbol || depth > 32) return symbol ? builtinSize(symbol) : null;
+      const { memory = initial, description } = this.#readied.get(address) ?? {};
+      if (description !== undefined) return showsAllFields(memory, description) ? builtinSize("PyTuple_Type") : null;
+      const [size, base] = [Field.BASICSIZE, Field.BASE].map((field) => memory.read(address + headerSize + field, 8));
+      if (size !== 0n) return typeof size === "bigint" && size < 2 ** 32 ? Number(size) : null;
+      // Code that was not seen may yet give it a base.
+      if (base === 0n) return memory === initial ? null : headerSize;
+      return typeof base === "bigint" ? sizeOf(Number(base), depth + 1) : null;
+    };
+    const addresses = new Set([...typesInData(initial, headerSize), ...this.#readied.keys()]);
+    return [...addresses].flatMap((address) => {
+      const { memory = initial, description } = this.#readied.get(address) ?? {};
+      const place = description === undefined ? address + headerSize + Field.NAME : description ?? 0;
+      const name = nameAt(memory, place) ?? nameAt(initial, place);
+      return name === null ? [] : [{ name, basicsize: sizeOf(address, 0) }];
+    }).sort((a, b) => a.name < b.name ? -1 : Number(a.name > b.name));
+  }
+}

@@ -1,0 +1,82 @@
+// Where a call was skipped, what was read after it holds only if no code that was left out could have changed it.
+import { Area, areaOf } from "./addresses.ts";
+import type { Image } from "./containers/image.ts";
+import { CLibrary } from "./machine/c_library.ts";
+import type { Code } from "./machine/code.ts";
+import { Evaluator, Exhausted } from "./machine/evaluator.ts";
+import { Memory, type Observer, type Range } from "./machine/memory.ts";
+import { Path } from "./machine/path.ts";
+import { callsOf, type Reference, referencesTo } from "./machine/references.ts";
+import { callImport } from "./python_api.ts";
+
+const PROBE_STEPS = 120;
+const MOST_PROBE_STEPS = 60_000;
+
+/** The words of the library's data that point to one of some words, as those of the loader's table do. */
+function pointersTo(image: Image, isWanted: (target: number) => boolean): number[] {
+  const found: number[] = [];
+  for (const { start, bytes } of image.segments.filter(({ isCode }) => !isCode)) {
+    for (let offset = -start % 8 & 7; offset + 8 <= bytes.length; offset += 8) {
+      const area = bytes.data[offset + 5];
+      if ((area === Area.IMAGE || area === Area.IMPORTS) && isWanted(bytes.u64(offset))) found.push(start + offset);
+    }
+  }
+  return found;
+}
+
+function unfollowedReferences(code: Code, words: Iterable<number>, followed: ReadonlySet<number>): Reference[] {
+  const references = referencesTo(code, words);
+  const isArm = code.image.processor === "arm64";
+  const seen = new Set(references.filter(({ at, from }) => followed.has(isArm ? at : from)).map(({ at }) => at));
+  return references.filter(({ at }) => !seen.has(at));
+}
+
+/** Runs on from a reference, knowing nothing, to see what is done with the address. */
+function probe(code: Code, { at, from }: Reference, observer: Observer): number {
+  const evaluator: Evaluator = new Evaluator(code, {
+    callImport: (name, path) => callImport(library, name, path),
+    skipped: () => {},
+  });
+  const library = new CLibrary(evaluator);
+  Object.assign(evaluator, { patience: 0, shortCall: PROBE_STEPS / 2, limit: PROBE_STEPS + at - from });
+  const path = new Path(new Memory(code.image, observer));
+  path.memory.forgetAllVariables();
+  try {
+    evaluator.start(from, path, []);
+  } catch (thrown) {
+    if (!(thrown instanceof Exhausted)) throw thrown;
+  }
+  return evaluator.steps;
+}
+
+/** Those of some words that code which was not followed may write. */
+export function writtenElsewhere(code: Code, words: ReadonlySet<number>, followed: ReadonlySet<number>): Set<number> {
+  const written = new Set<number>();
+  const wrote = ([start, end]: Range): void => {
+    const first = start - start % 8;
+    // A pointer to the object before is no reason to doubt this one.
+    if (areaOf(start) !== Area.IMAGE || !words.has(first)) return;
+    for (let word = first; word < end && words.has(word); word += 8) written.add(word);
+  };
+  const aliases = words.size ? pointersTo(code.image, (target) => words.has(target)) : [];
+  let steps = 0;
+  for (const reference of unfollowedReferences(code, [...words, ...aliases], followed)) {
+    if (steps > MOST_PROBE_STEPS) return new Set(words);
+    if (!written.has(reference.word)) steps += probe(code, reference, { wrote });
+  }
+  return written;
+}
+
+/** Whether code that was not followed may call an imported function. */
+export function isCalledElsewhere(code: Code, symbol: string, followed: ReadonlySet<number>): boolean {
+  const address = code.image.addressOfImport(symbol);
+  const words = pointersTo(code.image, (target) => target === address);
+  const isExact = ({ word }: Reference): boolean => words.includes(word);
+  // A stub may start with an instruction that marks it as a branch's target.
+  const stubs = new Set(referencesTo(code, words).filter(isExact).flatMap(({ from }) => [from, from - 4]));
+  // Windows's import libraries bring a stub along whether or not anything calls it.
+  const isSpareStub = ({ from }: Reference): boolean =>
+    code.image.system === "windows" && code.at(from)?.flow === "jump";
+  return callsOf(code, stubs).some((site) => !followed.has(site)) ||
+    unfollowedReferences(code, words, followed).some((each) => isExact(each) && !isSpareStub(each));
+}
