@@ -4,15 +4,7 @@ import { chmodSync, readdirSync, readFileSync } from "node:fs";
 import { resolveProfile } from "../runtime/profiles/registry.ts";
 import { execute } from "../tools/conformance/real/processes.ts";
 import { findToolchain } from "../tools/conformance/real/toolchain.ts";
-import { deno, folderWith, ROOT, slotlab } from "./support.ts";
-
-const python = Deno.env.get("SLOTLAB_PYTHON");
-const withPython = (name, fn) =>
-  Deno.test({
-    name: `on a real interpreter${python ? "" : " (skipped, as SLOTLAB_PYTHON names none)"}: ${name}`,
-    ignore: !python,
-    fn,
-  });
+import { deno, folderWith, python, ROOT, slotlab, withPython } from "./support.ts";
 
 const lines = (...cases) => cases.map((each) => `${JSON.stringify(each)}\n`).join("");
 const importing = (id, def) => ({

@@ -4,6 +4,7 @@ import { ExtensionCrash, PythonError, Runtime } from "slotlab";
 import { inspectExtension } from "../importer/inspect.ts";
 import { RULES } from "../runtime/errors/rules.ts";
 import { slotTypeFindings } from "../tools/check/slot_types.ts";
+import binaries from "./rules/binaries.ts";
 import crashes from "./rules/crashes.ts";
 import importing from "./rules/importing.ts";
 import modules from "./rules/modules.ts";
@@ -88,7 +89,8 @@ for (const entry of entries) {
 }
 
 Deno.test("every rule has a faulty extension", () => {
-  assert.deepEqual([...new Set(entries.map(({ rule }) => rule))].sort(), Object.keys(RULES).sort());
+  const tested = [...entries.map(({ rule }) => rule), ...binaries.map(([rule]) => rule)];
+  assert.deepEqual([...new Set(tested)].sort(), Object.keys(RULES).sort());
 });
 
 Deno.test("data that is not static is copied, so changing it afterwards is harmless", () => {

@@ -63,3 +63,11 @@ export function assertRaises(action, expected) {
   else assert.equal(String(error), expected);
   return error;
 }
+
+export const python = Deno.env.get("SLOTLAB_PYTHON");
+export const withPython = (name, fn) =>
+  Deno.test({
+    name: `on a real interpreter${python ? "" : " (skipped, as SLOTLAB_PYTHON names none)"}: ${name}`,
+    ignore: !python,
+    fn,
+  });

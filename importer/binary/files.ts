@@ -6,6 +6,7 @@ import { LIMITS } from "../../runtime/limits.ts";
 import { fileProblem } from "../files.ts";
 import { Unreadable } from "./containers/bytes.ts";
 import { startsLikeLibrary } from "./containers/open.ts";
+import { Room } from "./containers/room.ts";
 import type { Archive } from "./containers/zip.ts";
 import { type Binary, describeBinary } from "./describe.ts";
 import { BinaryLibrary } from "./library.ts";
@@ -19,8 +20,7 @@ export function withArchive<T>(file: string, use: (archive: Archive) => T): T {
     if (!status.isFile()) throw new Unreadable(status.isDirectory() ? "is a folder, not a file" : "not a regular file");
     return use({
       size: status.size,
-      read(offset, size) {
-        const data = new Uint8Array(size);
+      read(offset, size, data = new Uint8Array(size)) {
         for (let done = 0, step; done < size; done += step) {
           step = readSync(descriptor, data, done, size - done, offset + done);
           if (!step) throw new Unreadable("it was cut while it was being read");
@@ -33,10 +33,10 @@ export function withArchive<T>(file: string, use: (archive: Archive) => T): T {
   }
 }
 
-export function readLibrary(file: string): Uint8Array {
+export function readLibrary(file: string, room = new Room()): Uint8Array {
   return withArchive(file, ({ size, read }) => {
     if (size > LIMITS.binary) throw new Unreadable(`larger than the limit of ${LIMITS.binary / 2 ** 20} MiB`);
-    return read(0, size);
+    return read(0, size, room.take(size));
   });
 }
 

@@ -9,7 +9,7 @@ import { isCalledElsewhere, writtenElsewhere } from "./unfollowed.ts";
 
 const EFFORTS: readonly Effort[] = [
   { constructors: 1500, hook: 3000, rest: 500, shortCall: 150, limit: 60_000 },
-  { constructors: 60_000, hook: 100_000, rest: 2000, shortCall: 1000, limit: 400_000 },
+  { constructors: 60_000, hook: 100_000, rest: 2000, shortCall: 1000, limit: 400_000, doubtsAllOnceMade: true },
 ];
 const MOST_ROUNDS = 4;
 
@@ -24,13 +24,14 @@ function withEffort(code: Code, hook: Hook, effort: Effort): Followed {
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const run = new HookRun(code, hook, effort, unstable, new ReadiedTypes(code.image));
     const handover = run.run();
-    if (!run.hasSkipped) return { handover, run };
+    if (!run.evaluator.hasSkipped) return { handover, run };
     const followed = new Set(run.evaluator.followed);
     const maySetGil = handover.init === "single-phase" && code.image.addressOfImport(SET_GIL) !== undefined;
     if (maySetGil && isCalledElsewhere(code, SET_GIL, followed)) {
       throw new Unknown(`${SET_GIL} is called from code that could not be followed`);
     }
-    const doubtful = writtenElsewhere(code, new Set([...run.trusted].filter((word) => !unstable.has(word))), followed);
+    const trusted = new Set([...run.trusted].filter((word) => !unstable.has(word)));
+    const doubtful = writtenElsewhere(code, trusted, handover.address, followed);
     if (!doubtful.size) return { handover, run };
     for (const word of doubtful) unstable.add(word);
   }
@@ -39,7 +40,7 @@ function withEffort(code: Code, hook: Hook, effort: Effort): Followed {
 
 /** Follows a module's whole initialisation, at any cost within the limit, for the static types that it fills in. */
 export function followToTheEnd(code: Code, hook: Hook): ReadiedTypes {
-  const effort = { ...EFFORTS.at(-1)!, rest: 40_000 };
+  const effort = { ...EFFORTS.at(-1)!, rest: 20_000, limit: 150_000, doubtsAllOnceMade: false };
   const run = new HookRun(code, hook, effort, new Set(), new ReadiedTypes(code.image));
   try {
     run.runExecs(run.run().execs, 2 * effort.rest);

@@ -24,6 +24,7 @@ const REFUSALS = [
   "PyO3 modules do not yet support subinterpreters",
   "may only be initialized once per interpreter process",
   "cannot load module more than once per process",
+  "can only be loaded once per process",
 ];
 
 const TEXTS = [...GENERATORS.map(([text]) => text), ...REFUSALS];

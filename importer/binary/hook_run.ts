@@ -32,14 +32,22 @@ export interface Effort {
   readonly shortCall: number;
   /** After this many in all, the hook counts as one that never ends. */
   readonly limit: number;
+  /** Whether a call that is skipped after the module is made may have changed any variable. */
+  readonly doubtsAllOnceMade?: boolean;
 }
 
 export const SET_GIL = "PyUnstable_Module_SetGIL";
+const CREATES_MODULE = [
+  "PyModule_Create2",
+  "PyModule_Create2TraceRefs",
+  // Boost.Python's `init_module(PyModuleDef&, void (*)())` is its wrapper of the same.
+  "_ZN5boost6python6detail11init_moduleER11PyModuleDefPFvvE",
+  "?init_module@detail@python@boost@@YAPEAU_object@@AEAUPyModuleDef@@P6AXXZ@Z",
+];
 const PROCESS_ATTACH = 1n;
 
 export class HookRun implements Surroundings {
   readonly evaluator: Evaluator;
-  hasSkipped = false;
   /** The library's variables that were read after a call was skipped. */
   readonly trusted = new Set<number>();
   #isWatching = true;
@@ -63,7 +71,8 @@ export class HookRun implements Surroundings {
   }
 
   skipped({ memory }: Path): void {
-    this.hasSkipped = true;
+    // Nothing is watched once the module is made, so only this keeps a stale NULL from failing every path.
+    if (!this.#isWatching && this.effort.doubtsAllOnceMade) memory.forgetAllVariables();
     for (const word of this.unstable) memory.forget(word, word + 8);
   }
 
@@ -72,7 +81,7 @@ export class HookRun implements Surroundings {
     const story = path.story as Story;
     const [first, second] = [0, 1].map((index) => evaluator.argument(path, index));
     const tell = (more: Partial<Story>): void => void (path.story = this.#stories.told({ ...story, ...more }));
-    if (name === "PyModule_Create2" || name === "PyModule_Create2TraceRefs") {
+    if (CREATES_MODULE.includes(name)) {
       const made = this.#create(path, first);
       // Submodules would only multiply the stories.
       if (made && (made.isNamedAfterHook || !story.created.some((each) => each.isNamedAfterHook))) {
@@ -131,6 +140,7 @@ export class HookRun implements Surroundings {
       if (made.isNamedAfterHook && this.code.image.addressOfImport(SET_GIL) === undefined) {
         this.#isWatching = false;
         this.evaluator.patience = Math.min(this.evaluator.patience, this.evaluator.steps + this.effort.rest);
+        this.evaluator.interest = Math.min(this.evaluator.interest, this.evaluator.steps + 2 * this.effort.rest);
       }
     }
   }
@@ -139,7 +149,7 @@ export class HookRun implements Surroundings {
   #load(): Path {
     const { evaluator, code: { image } } = this;
     const read = (word: number): unknown =>
-      this.hasSkipped && this.#isWatching && image.isWritable(word) && this.trusted.add(word);
+      evaluator.hasSkipped && this.#isWatching && image.isWritable(word) && this.trusted.add(word);
     let path = new Path(new Memory(image, { read }));
     path.story = this.#stories.empty;
     evaluator.patience = this.effort.constructors;
@@ -151,7 +161,7 @@ export class HookRun implements Surroundings {
       if (after && !others.length) path = after;
       else {
         evaluator.followed.length = followed;
-        this.skipped(path);
+        evaluator.noteSkip(path);
       }
     }
     return path;
@@ -188,11 +198,13 @@ export class HookRun implements Surroundings {
     const { initialized, created } = path.story as Story;
     if (this.hook.isExportHook && address) return this.#read("export-hook", path, address);
     if (initialized.includes(address!)) return this.#read("multi-phase", path, address!);
-    const module = created.find((each) => each.address === address) ?? (address ? null : lostModule(path, result));
+    const module = created.find((each) => each.address === address) ??
+      (address ? null : this.#lostModule(path, result));
     if (typeof module?.handover === "string") throw new Unknown(module.handover);
     if (module) return { ...module.handover, abiChecks: (path.story as Story).abiChecks };
     const [onlyDef] = created.length || initialized.length !== 1 ? [] : initialized;
-    if (!address && onlyDef && isOnly(result, onlyDef)) return this.#read("multi-phase", path, onlyDef);
+    const mayBeOtherDef = targetsOf(result).some((target) => target !== onlyDef && this.code.image.isWritable(target));
+    if (!address && onlyDef && !mayBeOtherDef) return this.#read("multi-phase", path, onlyDef);
     throw new Unknown(
       created.length || initialized.length || result instanceof Pointers && result.besides !== Besides.ANYTHING
         ? "which definition the hook hands over is only known when it runs"
@@ -200,12 +212,22 @@ export class HookRun implements Surroundings {
     );
   }
 
+  /** The result went through code that was not followed, but only one module has been made that has the hook's name. */
+  #lostModule(path: Path, result: Value): CreatedModule | undefined {
+    const { initialized, created } = path.story as Story;
+    const [only, another] = created.filter(({ isNamedAfterHook }) => isNamedAfterHook);
+    const mayBeOther = [...this.#modules.values()].some((each) =>
+      each !== only?.address && targetsOf(result).includes(each)
+    );
+    return another || initialized.length || mayBeOther ? undefined : only;
+  }
+
   /** Follows the exec functions for a while, for the static types that they fill in. */
   runExecs(execs: readonly number[], steps: number): void {
     const { evaluator } = this;
     this.#isWatching = false;
     evaluator.patience = evaluator.steps + steps / 2;
-    evaluator.limit = evaluator.steps + steps;
+    evaluator.interest = evaluator.limit = evaluator.steps + steps;
     let paths = this.#returned.slice(0, 1);
     for (const exec of execs) {
       paths = paths.flatMap((path) => this.#attempt(exec, path, [this.#library.allocate(Area.FOREIGN)])).slice(0, 1);
@@ -221,16 +243,4 @@ function withGil(module: CreatedModule, target: Value, gil: Value): CreatedModul
     ? { ...module.handover, gil: Number(gil) }
     : `what ${SET_GIL} is given could not be followed`;
   return { ...module, handover };
-}
-
-/** Whether a value that has been lost track of shows no sign of being anything but this. */
-function isOnly(value: Value, address: number): boolean {
-  return targetsOf(value).every((target) => target === address);
-}
-
-/** The result went through code that was not followed, but only one module has been made that has the hook's name. */
-function lostModule(path: Path, result: Value): CreatedModule | undefined {
-  const { initialized, created } = path.story as Story;
-  const [only, another] = created.filter(({ isNamedAfterHook }) => isNamedAfterHook);
-  return only && !another && !initialized.length && isOnly(result, only.address) ? only : undefined;
 }

@@ -1,5 +1,5 @@
 // What the C API's functions do, as far as a hook's way to its definition depends on them. The way that is wanted is
-// that of a first import that succeeds, so calls that fail only for want of memory are taken not to.
+// that of a first import, in the main interpreter, that succeeds, so calls that fail only for want of memory are taken not to.
 import { Area } from "./addresses.ts";
 import type { CLibrary } from "./machine/c_library.ts";
 import type { Path } from "./machine/path.ts";
@@ -17,7 +17,8 @@ const MAKES_OBJECT = new RegExp(
 
 const GIVES_ZERO = new RegExp(
   "^(PyType_Ready|PyModule_(Add\\w*|SetDocString)|Py(Dict|List|Tuple)_(SetItem\\w*|Append)|PyState_(Add|Find)Module|" +
-    "PyStructSequence_InitType2|PyThread_tss_(create|set)|PyABIInfo_Check|PyUnstable_Module_SetGIL|PyErr_Warn\\w+)$",
+    "PyStructSequence_InitType2|PyThread_tss_(create|set)|PyABIInfo_Check|PyUnstable_Module_SetGIL|PyErr_Warn\\w+|" +
+    "PyObject_SetAttr(String)?|PyInterpreterState_GetID)$",
 );
 
 /** Those that write nothing through their arguments, or only to the object or the type that they are given. */

@@ -113,12 +113,16 @@ export class ReadiedTypes {
   hasBlanks(headerSize: number): boolean {
     const { image } = this;
     const initial = new Memory(image, {});
+    // Since 3.12 a header is immortal, and so is not taken for a plain 1.
+    const [sample] = typesInData(initial, headerSize);
+    const isLikeSample = (address: number): boolean => !sample || image.word(address) === image.word(sample);
     return image.segments.some(({ start, bytes, isWritable }) => {
       for (let offset = -start % 8 & 7; isWritable && offset + SMALLEST_TYPE <= bytes.length; offset += 8) {
         const [address, at] = [start + offset, offset + headerSize];
         if (!bytes.u32(at === offset + 16 ? offset : offset + 12) || bytes.u64(at) || bytes.u64(at + 8)) continue;
         const isBlank = bytes.data.subarray(at, offset + SMALLEST_TYPE).every((byte) => !byte);
-        if (isBlank && headerSizeAt(initial, address) === headerSize && !this.#readied.has(address)) return true;
+        const isHeader = isBlank && headerSizeAt(initial, address) === headerSize && isLikeSample(address);
+        if (isHeader && !this.#readied.has(address)) return true;
       }
       return false;
     });

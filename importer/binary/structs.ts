@@ -61,13 +61,13 @@ export class StructReader {
   readonly gaps = new Set<"stateSize" | "functions">();
   /** The addresses of the exec functions. */
   readonly execs: number[] = [];
-  /** What has been read, by address, so that two pointers to one thing give one object. */
-  readonly #known: Map<number, unknown>;
+  /** What has been read, by kind and address, so that two pointers to one thing give one object. */
+  readonly #known = new Map<string, unknown>();
   #rowsLeft = MOST_ROWS;
 
   /** `known` has what another hook of the library has handed over. */
   constructor(readonly memory: Memory, known?: ReadonlyMap<number, unknown>) {
-    this.#known = new Map(known);
+    for (const [address, def] of known ?? []) this.#once("def", address, () => def);
   }
 
   #integer(address: number, size: number, what: string): number {
@@ -80,9 +80,10 @@ export class StructReader {
     return this.#integer(address, 8, what);
   }
 
-  #once<T>(address: number, read: () => T): T {
-    if (!this.#known.has(address)) this.#known.set(address, read());
-    return this.#known.get(address) as T;
+  #once<T>(kind: string, address: number, read: () => T): T {
+    const key = `${kind} ${address}`;
+    if (!this.#known.has(key)) this.#known.set(key, read());
+    return this.#known.get(key) as T;
   }
 
   #orGap<T>(gap: "stateSize" | "functions", fallback: T, read: () => T): T {
@@ -110,7 +111,7 @@ export class StructReader {
   #function(address: number, kind: Parameters<typeof placeholder>[0], what: string): never | null {
     const pointer = this.memory.read(address, 8);
     if (isZero(pointer) === null) throw new Unknown(`${what} is only known when the code runs`);
-    return pointer === 0n ? null : this.#once(addressOf(pointer) ?? address, () => placeholder(kind)) as never;
+    return pointer === 0n ? null : this.#once(kind, addressOf(pointer) ?? address, () => placeholder(kind)) as never;
   }
 
   *#rows(address: number, size: number, what: string): Generator<number> {
@@ -123,7 +124,7 @@ export class StructReader {
   #methods(at: number): PyMethodDef[] | null {
     return this.#orGap("functions", [], () => {
       const table = this.#pointer(at, "the method table");
-      return !table ? null : this.#once(table, () => {
+      return !table ? null : this.#once("methods", table, () => {
         const methods: PyMethodDef[] = [];
         for (const row of this.#rows(table, 32, "the method table")) {
           const bytes = this.#pointer(row, "a function's name") && stringAt(this.memory, this.memory.read(row, 8));
@@ -180,7 +181,7 @@ export class StructReader {
       case "abi":
         return this.abiInfo(this.memory.read(at, 8));
       case "token":
-        return this.#pointer(at, what) ? this.#once(this.#pointer(at, what), () => ({})) : null;
+        return this.#pointer(at, what) ? this.#once("def", this.#pointer(at, what), () => ({})) : null;
       case "slots":
       case "moduleSlots":
         return this.#slots(this.#pointer(at, what), slot.value === "moduleSlots", depth + 1);
@@ -220,7 +221,7 @@ export class StructReader {
     if ([0, 8, 16].some((offset) => isZero(this.memory.read(at + offset, 8)) === false)) {
       throw new Unknown("its PyModuleDef does not start as CPython's does");
     }
-    const def: PyModuleDef = this.#once(address, () => ({}));
+    const def: PyModuleDef = this.#once("def", address, () => ({}));
     const given = this.#text(at + Def.NAME, "the module's name");
     return Object.assign(def, {
       m_name: given === undefined ? name : given,

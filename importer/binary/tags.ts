@@ -11,7 +11,7 @@ export function isWheelName(name: string): boolean {
 
 /** The ABI in a library's name, such as `cp315t` or `abi3`; null for a plain `.so` or `.pyd`. */
 export function abiInName(fileName: string): string | null {
-  const tag = /^[^.]*\.(.+)\.(?:so|pyd)$/i.exec(fileName)?.[1];
+  const tag = /\.([^.]+)\.(?:so|pyd)$/i.exec(fileName)?.[1];
   if (!tag) return null;
   const [, version, stable, other] =
     /^(?:(?:cpython-|cp)(\d+[a-z]*)|(abi3t?)|([a-z]+\d+(?:-pp\d+)?))(?:-|$)/.exec(tag) ?? [];

@@ -1,13 +1,15 @@
 // Where a call was skipped, what was read after it holds only if no code that was left out could have changed it.
-import { Area, areaOf } from "./addresses.ts";
+import { Area } from "./addresses.ts";
 import type { Image } from "./containers/image.ts";
 import { CLibrary } from "./machine/c_library.ts";
 import type { Code } from "./machine/code.ts";
 import { Evaluator, Exhausted } from "./machine/evaluator.ts";
-import { Memory, type Observer, type Range } from "./machine/memory.ts";
+import { Memory, type Observer } from "./machine/memory.ts";
 import { Path } from "./machine/path.ts";
 import { callsOf, type Reference, referencesTo } from "./machine/references.ts";
 import { callImport } from "./python_api.ts";
+
+type Wrote = NonNullable<Observer["wrote"]>;
 
 const PROBE_STEPS = 120;
 const MOST_PROBE_STEPS = 60_000;
@@ -31,15 +33,22 @@ function unfollowedReferences(code: Code, words: Iterable<number>, followed: Rea
   return references.filter(({ at }) => !seen.has(at));
 }
 
-/** Runs on from a reference, knowing nothing, to see what is done with the address. */
-function probe(code: Code, { at, from }: Reference, observer: Observer): number {
+/** Runs on from a reference, knowing nothing, to see what code that was not followed does with the address. */
+function probe(
+  code: Code,
+  { at, from }: Reference,
+  followed: ReadonlySet<number>,
+  wrote: Wrote,
+): number {
   const evaluator: Evaluator = new Evaluator(code, {
     callImport: (name, path) => callImport(library, name, path),
     skipped: () => {},
   });
   const library = new CLibrary(evaluator);
-  Object.assign(evaluator, { patience: 0, shortCall: PROBE_STEPS / 2, limit: PROBE_STEPS + at - from });
-  const path = new Path(new Memory(code.image, observer));
+  Object.assign(evaluator, { patience: 0, shortCall: PROBE_STEPS / 2, limit: PROBE_STEPS + (at - from >> 1) });
+  const path = new Path(
+    new Memory(code.image, { wrote: (...write) => followed.has(evaluator.outermost) || wrote(...write) }),
+  );
   path.memory.forgetAllVariables();
   try {
     evaluator.start(from, path, []);
@@ -49,20 +58,34 @@ function probe(code: Code, { at, from }: Reference, observer: Observer): number 
   return evaluator.steps;
 }
 
-/** Those of some words that code which was not followed may write. */
-export function writtenElsewhere(code: Code, words: ReadonlySet<number>, followed: ReadonlySet<number>): Set<number> {
+/** Those of some words that code which was not followed may write. `definition` is where the def or the slots are. */
+export function writtenElsewhere(
+  code: Code,
+  words: ReadonlySet<number>,
+  definition: number,
+  followed: ReadonlySet<number>,
+): Set<number> {
   const written = new Set<number>();
-  const wrote = ([start, end]: Range): void => {
+  const aliases = new Set(words.size ? pointersTo(code.image, (target) => words.has(target)) : []);
+  const starts = new Set([definition, ...[...aliases].map((alias) => Number(code.image.word(alias)))]);
+  // AArch64 code reaches its variables from a few shared addresses, which may fall anywhere in a long table.
+  const isDeepInTable = (word: number): boolean =>
+    [0, 32, 64, 96].every((back) => !starts.has(word - back) && words.has(word - back - 32));
+  const wrote: Wrote = ([start, end], isCertain) => {
     const first = start - start % 8;
     // A pointer to the object before is no reason to doubt this one.
-    if (areaOf(start) !== Area.IMAGE || !words.has(first)) return;
+    if (!words.has(first) || !isCertain && code.image.processor === "arm64" && isDeepInTable(first)) return;
     for (let word = first; word < end && words.has(word); word += 8) written.add(word);
   };
-  const aliases = words.size ? pointersTo(code.image, (target) => words.has(target)) : [];
   let steps = 0;
-  for (const reference of unfollowedReferences(code, [...words, ...aliases], followed)) {
+  const probed = new Set<number>();
+  // The furthest use of an address comes first, as its probe passes the others.
+  for (const reference of unfollowedReferences(code, [...words, ...aliases], followed).reverse()) {
+    const { from, word, isLoad } = reference;
+    if (isLoad && !aliases.has(word) || written.has(word) || probed.has(from)) continue;
     if (steps > MOST_PROBE_STEPS) return new Set(words);
-    if (!written.has(reference.word)) steps += probe(code, reference, { wrote });
+    steps += probe(code, reference, followed, wrote);
+    probed.add(from);
   }
   return written;
 }

@@ -3,6 +3,7 @@ import { InputError } from "../../runtime/errors/input_error.ts";
 import { LIMITS } from "../../runtime/limits.ts";
 import { Unreadable } from "../binary/containers/bytes.ts";
 import { OtherProcessor } from "../binary/containers/image.ts";
+import { Room } from "../binary/containers/room.ts";
 import { type Archive, membersOf, unpack } from "../binary/containers/zip.ts";
 import { describeBinary, type Whereabouts } from "../binary/describe.ts";
 import { areAlike, moduleNameAt, readLibrary, withArchive } from "../binary/files.ts";
@@ -42,7 +43,7 @@ function rowsForLibrary(where: Whereabouts, read: () => Uint8Array, wasNamed = f
   }
 }
 
-function rowsForWheel(file: string, archive: Archive): ScanRow[] {
+function rowsForWheel(file: string, archive: Archive, room: Room): ScanRow[] {
   const wheel = wheelTagsOf(basename(file));
   const members = membersOf(archive).filter(({ name }) => isLibraryName(name)).sort((a, b) => a.name < b.name ? -1 : 1);
   const total = members.reduce((sum, { size, packedSize }) => sum + Math.max(size, packedSize), 0);
@@ -51,17 +52,17 @@ function rowsForWheel(file: string, archive: Archive): ScanRow[] {
   }
   return members.flatMap((member) => {
     const module = moduleNameOf(member.name.replace(/^[^/]+\.data\/(plat|pure)lib\//, "").split("/"));
-    return rowsForLibrary({ file: `${file}/${member.name}`, module, wheel }, () => unpack(archive, member));
+    return rowsForLibrary({ file: `${file}/${member.name}`, module, wheel }, () => unpack(archive, member, room));
   });
 }
 
-function rowsFor({ file, root, problem }: FoundFile): ScanRow[] {
+function rowsFor({ file, root, problem }: FoundFile, room: Room): ScanRow[] {
   const isWheel = isWheelName(file);
   const where = { file, module: isWheel ? basename(file).split("-")[0] : moduleNameAt(file, root) };
   if (problem) return [emptyRow(where, problem, true)];
-  if (!isWheel) return rowsForLibrary(where, () => readLibrary(file), root === undefined);
+  if (!isWheel) return rowsForLibrary(where, () => readLibrary(file, room), root === undefined);
   try {
-    return withArchive(file, (archive) => rowsForWheel(file, archive));
+    return withArchive(file, (archive) => rowsForWheel(file, archive, room));
   } catch (thrown) {
     return [rowForFailure(where, thrown)];
   }
@@ -80,9 +81,9 @@ function rowsFor({ file, root, problem }: FoundFile): ScanRow[] {
 export function scan(paths: string | readonly string[], { progress, warn = () => {} }: ScanOptions = {}): ScanRow[] {
   const all = [paths].flat();
   if (all.some((path) => typeof path !== "string")) throw new InputError("scan takes a path, or an array of paths");
-  const files = findFiles(all, warn);
+  const [files, room] = [findFiles(all, warn), new Room()];
   return files.flatMap((found, index) => {
-    const rows = rowsFor(found);
+    const rows = rowsFor(found, room);
     progress?.(index + 1, files.length);
     return rows;
   });

@@ -3,10 +3,7 @@ import { join } from "node:path";
 import { readCases } from "../../tools/conformance/case_file.ts";
 import { execute } from "../../tools/conformance/real/processes.ts";
 import { findToolchain } from "../../tools/conformance/real/toolchain.ts";
-
-const HERE = import.meta.dirname!;
-const DENO = [Deno.execPath(), "run", "-A", "--config", join(HERE, "../../deno.json")];
-const SLOTLAB = [...DENO, join(HERE, "../../tools/cli.ts")];
+import { DENO, HERE, median, report, SLOTLAB, timed } from "./measure.ts";
 
 /** What each is, its target, and how many make a round on CPython and here. */
 const OPERATIONS = {
@@ -18,25 +15,6 @@ const OPERATIONS = {
 } as const;
 const ROUNDS = 41;
 
-function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}
-
-function duration(seconds: number): string {
-  const [unit, scale] = ([["s", 1], ["ms", 1e3], ["µs", 1e6]] as const).find(([, scale]) => seconds * scale >= 1) ??
-    ["ns", 1e9];
-  return `${Number((seconds * scale).toPrecision(2))} ${unit}`;
-}
-
-function report(work: string, ours: number, theirs: number, target: number): void {
-  const ratio = ours / theirs;
-  console.log(
-    `| ${work} | ${duration(ours)} | ${duration(theirs)} | ${Number(ratio.toPrecision(2))} | ${target}${
-      ratio > target ? ", missed" : ""
-    } |`,
-  );
-}
-
 export async function compareWithCPython(command: string): Promise<void> {
   const { python, compiler, fullVersion } = await findToolchain(command);
   const folder = Deno.makeTempDirSync();
@@ -45,15 +23,6 @@ export async function compareWithCPython(command: string): Promise<void> {
     const { failure, stdout, stderr } = await execute(words, 3600, folder);
     if (failure !== null && failure !== allowed) throw new Error(`${words.join(" ")}: ${failure}\n${stderr}`);
     return stdout;
-  };
-  const timed = async (rounds: number, work: (round: number) => Promise<unknown>): Promise<number> => {
-    const times: number[] = [];
-    for (let round = 0; round < rounds; round++) {
-      const start = performance.now();
-      await work(round);
-      times.push((performance.now() - start) / 1000);
-    }
-    return median(times);
   };
   try {
     const compileAndImport = await timed(9, async () => {

@@ -1,14 +1,19 @@
-// deno task bench [PYTHON]: prints the tables of docs/performance.md. PYTHON is a CPython 3.15 with its headers.
+// deno task bench [PYTHON [PACKAGE...]]: prints the tables of docs/performance.md. PYTHON is a CPython 3.15 with its
+// headers. With the paths of some packages that it can import, only `scan` is measured, on those.
 import { InputError } from "slotlab";
 import { compareWithCPython } from "./against_cpython.ts";
 import { measureScaling } from "./scaling.ts";
+import { measureScanning } from "./scanning.ts";
 
-const [python] = Deno.args;
+const [python, ...packages] = Deno.args;
 try {
-  if (python) await compareWithCPython(python);
-  else console.log("The comparison with CPython is skipped: name a CPython 3.15, as in `deno task bench python3.15`.");
-  console.log();
-  measureScaling();
+  if (packages.length) await measureScanning(python, packages);
+  else {
+    if (python) await compareWithCPython(python);
+    else console.log("The comparison with CPython is skipped: name a CPython 3.15, as in `deno task bench python3.15`.");
+    console.log();
+    measureScaling();
+  }
 } catch (thrown) {
   if (!(thrown instanceof InputError)) throw thrown;
   console.error(`error: ${thrown.message}`);

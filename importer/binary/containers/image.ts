@@ -42,6 +42,8 @@ export class Image {
   isFunctionStart: (address: number) => boolean = () => false;
   /** What the loader makes read-only once it has filled in the pointers. */
   sealed: readonly [start: number, end: number] = [0, 0];
+  /** Places that are known to start an object of their own, so that no object before them reaches past. */
+  readonly objectStarts = new Set<number>();
   readonly #importIndexes = new Map<string, number>();
 
   /** The image takes the file's bytes over, and writes pointers into them. */

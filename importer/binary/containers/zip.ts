@@ -5,11 +5,12 @@ import type * as Fflate from "fflate";
 import { LIMITS } from "../../../runtime/limits.ts";
 import { lazily } from "../../files.ts";
 import { Bytes, decodeUtf8, Unreadable } from "./bytes.ts";
+import type { Room } from "./room.ts";
 
 /** A file that is read a piece at a time. */
 export interface Archive {
   readonly size: number;
-  read(offset: number, size: number): Uint8Array;
+  read(offset: number, size: number, into?: Uint8Array): Uint8Array;
 }
 
 export interface Member {
@@ -27,7 +28,7 @@ const [STORED, DEFLATED] = [0, 8];
 const IN_WIDE_FIELD = 0xffffffff;
 const LARGEST_DIRECTORY = 2 ** 27;
 /** Deflate expands at most a thousandfold, so this bounds what one step can make. */
-const PIECE = 2 ** 14;
+const PIECE = 2 ** 16;
 
 function piece(archive: Archive, offset: number, size: number, name: string): Bytes {
   if (offset + size > archive.size) throw new Unreadable(`cut or damaged: ${name} lies outside the wheel`);
@@ -83,26 +84,28 @@ export function membersOf(archive: Archive): Member[] {
   return members;
 }
 
-function inflate({ data }: Bytes, size: number): Uint8Array {
-  const content = new Uint8Array(size);
+function inflate(archive: Archive, start: number, end: number, content: Uint8Array): Uint8Array {
   let filled = 0;
   const inflater = new (lazily<typeof Fflate>("fflate").Inflate)((made) => {
-    if (filled + made.length > size) throw new Unreadable(`damaged: it unpacks past the ${size} bytes that it states`);
+    if (filled + made.length > content.length) {
+      throw new Unreadable(`damaged: it unpacks past the ${content.length} bytes that it states`);
+    }
     content.set(made, filled);
     filled += made.length;
   });
-  try {
-    for (let at = 0; at < data.length; at += PIECE) {
-      inflater.push(data.subarray(at, at + PIECE), at + PIECE >= data.length);
+  for (let at = start; at < end; at += PIECE) {
+    const packed = archive.read(at, Math.min(PIECE, end - at));
+    try {
+      inflater.push(packed, at + PIECE >= end);
+    } catch (thrown) {
+      throw thrown instanceof Unreadable ? thrown : new Unreadable(`damaged: ${(thrown as Error).message}`);
     }
-  } catch (thrown) {
-    throw thrown instanceof Unreadable ? thrown : new Unreadable(`damaged: ${(thrown as Error).message}`);
   }
   return content.subarray(0, filled);
 }
 
 /** Unpacks one member, in memory. */
-export function unpack(archive: Archive, member: Member): Uint8Array {
+export function unpack(archive: Archive, member: Member, room: Room): Uint8Array {
   const { size, packedSize, offset, method } = member;
   if (Math.max(size, packedSize) > LIMITS.binary) {
     throw new Unreadable(`it unpacks to ${size} bytes, past the limit of ${LIMITS.binary / 2 ** 20} MiB`);
@@ -111,8 +114,11 @@ export function unpack(archive: Archive, member: Member): Uint8Array {
   if (method !== STORED && method !== DEFLATED) throw new Unreadable(`it is packed by method ${method}, not deflate`);
   const header = piece(archive, offset, 30, "its header");
   if (header.u32(0) !== Signature.MEMBER) throw new Unreadable("damaged: it is not where the directory says");
-  const packed = piece(archive, offset + 30 + header.u16(26) + header.u16(28), packedSize, "its data");
-  const content = method === STORED ? packed.data : inflate(packed, size);
+  const start = offset + 30 + header.u16(26) + header.u16(28);
+  if (start + packedSize > archive.size) throw new Unreadable("cut or damaged: its data lies outside the wheel");
+  const content = method === STORED
+    ? archive.read(start, packedSize, room.take(packedSize))
+    : inflate(archive, start, start + packedSize, room.take(size));
   if (content.length !== size || lazily<typeof Crc>("crc-32").buf(content) !== member.checksum) {
     throw new Unreadable("damaged: its checksum is wrong");
   }

@@ -17,7 +17,9 @@ export function stringAt(memory: Memory, pointer: Value, longest = LONGEST_STRIN
   const segment = memory.image.segmentAt(address);
   if (segment && !segment.isWritable) {
     const rest = segment.bytes.data.subarray(address - segment.start, address - segment.start + longest);
-    return rest.includes(0) ? rest.subarray(0, rest.indexOf(0)) : null;
+    const length = rest.indexOf(0);
+    memory.meter.work += (length < 0 ? rest.length : length) >> 6;
+    return length < 0 ? null : rest.subarray(0, length);
   }
   const bytes: number[] = [];
   while (bytes.length < longest) {
@@ -89,6 +91,7 @@ const MODELS = named<Model>({
   "strncmp": (_, path, a, b, length) => compare(path, a, b, length, true),
   "memcmp bcmp": (_, path, a, b, length) => compare(path, a, b, length, false),
   "__cxa_guard_acquire": (_, path, guard) => {
+    if (typeof guard === "bigint") path.memory.image.objectStarts.add(Number(guard));
     const done = path.load(guard, 1);
     return typeof done === "bigint" ? BigInt(!done) : null;
   },

@@ -23,9 +23,10 @@ export interface Surroundings {
 
 /** How many bytes behind a pointer a function that is not followed is taken to change: those of a `PyModuleDef`. */
 export const REACH_OF_CALL = 120;
-const DEEPEST_CALL = 48;
-/** After about this many short calls, only the stubs of imported functions are followed, which take a few steps. */
-const [SHORT_CALLS, STUB] = [20, 8];
+const [DEEPEST_CALL, DEEPEST_RECURSION] = [48, 2];
+/** How many steps the stub of an imported function takes at most. */
+const STUB = 12;
+const WORK_OF_STEP = 16;
 const MOST_STORIES = 32;
 
 interface Waiting {
@@ -74,15 +75,22 @@ class Frame {
 
 export class Evaluator {
   steps = 0;
+  hasSkipped = false;
   /** Past this many steps, only short functions are followed. */
   patience = Infinity;
   /** How many steps a short function may take. */
   shortCall = 0;
+  /** Past this many steps, only the stubs of imported functions are followed. */
+  interest = Infinity;
   /** Past this many steps, it throws `Exhausted`. */
   limit = Infinity;
   /** The addresses of the instructions that have been followed. */
   readonly followed: number[] = [];
+  /** The instruction that the outermost function has reached. */
+  outermost = 0;
   readonly #tooLong = new Set<number>();
+  /** The functions that are being followed. */
+  readonly #running: number[] = [];
   #deadline = Infinity;
   #spoils = 0;
 
@@ -123,9 +131,14 @@ export class Evaluator {
     this.#spoils++;
   }
 
+  noteSkip(path: Path): void {
+    this.hasSkipped = true;
+    this.surroundings.skipped(path);
+  }
+
   skip(path: Path, registers?: readonly Value[]): Path[] {
     this.spoilArguments(path, REACH_OF_CALL, registers);
-    this.surroundings.skipped(path);
+    this.noteSkip(path);
     return this.finishCall(path, null);
   }
 
@@ -138,13 +151,14 @@ export class Evaluator {
       return this.skip(path);
     }
     if (!this.code.mayReturn(address)) return [];
+    if (this.#running.filter((entry) => entry === address).length >= DEEPEST_RECURSION) return this.skip(path);
     if (this.steps < this.patience || this.#deadline < Infinity) return this.#follow(address, path);
     return this.#tooLong.has(address) ? this.skip(path) : this.#followIfShort(address, path);
   }
 
   #followIfShort(address: number, path: Path): Path[] {
     const [before, followed] = [path.copy(), this.followed.length];
-    this.#deadline = this.steps + (this.steps < this.patience + SHORT_CALLS * this.shortCall ? this.shortCall : STUB);
+    this.#deadline = this.steps + (this.steps < this.interest ? this.shortCall : STUB);
     try {
       return this.#follow(address, path);
     } catch (thrown) {
@@ -166,10 +180,15 @@ export class Evaluator {
     path.frameEnds = [...frameEnds, frameEnd];
     path.registers[stackPointer] = BigInt(frameEnd - returnAddressSize);
     const frame = new Frame(before, stackPointer);
-    this.#run(frame, entry, path);
-    for (let next = frame.waiting.pop(); next; next = frame.waiting.pop()) {
-      const goesOn = frame.arrive(next.address, next.path);
-      if (goesOn) this.#run(frame, next.address, goesOn);
+    this.#running.push(entry);
+    try {
+      this.#run(frame, entry, path);
+      for (let next = frame.waiting.pop(); next; next = frame.waiting.pop()) {
+        const goesOn = frame.arrive(next.address, next.path);
+        if (goesOn) this.#run(frame, next.address, goesOn);
+      }
+    } finally {
+      this.#running.pop();
     }
     for (const each of frame.returned) {
       each.frameEnds = frameEnds;
@@ -186,15 +205,21 @@ export class Evaluator {
   /** Runs a path until it branches, ends, or reaches a place where another is waiting. */
   #run(frame: Frame, start: number, first: Path): void {
     for (let [address, path] = [start, first];;) {
-      if (++this.steps > this.limit) throw new Exhausted(`it was still running after ${this.limit} instructions`);
+      // One instruction may copy a great deal, and the budget is to bound time.
+      const { meter } = path.memory;
+      this.steps += 1 + Math.floor(meter.work / WORK_OF_STEP);
+      meter.work %= WORK_OF_STEP;
+      if (this.steps > this.limit) throw new Exhausted(`it was still running after ${this.limit} steps`);
       if (this.steps > this.#deadline) throw new Abandoned();
       const instruction = this.code.at(address);
       if (!instruction) return this.#lose(frame, path);
       const { flow, target, condition, run } = instruction;
       this.followed.push(address);
+      if (this.#running.length === 1) this.outermost = address;
       address += instruction.size;
       run?.(path);
-      if (flow === "trap" || path.hasEnded) return;
+      // After a skipped call, a NULL may only be a variable that the call would have set.
+      if (flow === "trap" || path.hasUsedNull && !this.hasSkipped) return;
       if (flow === "return") return frame.return(path);
       if (flow === "call") {
         if (this.code.endsAt(address)) return;
@@ -204,7 +229,6 @@ export class Evaluator {
       } else if (flow === "jump") {
         const isTaken = condition ? condition(path) : true;
         if (isTaken === null) {
-          this.steps += path.memory.weight >> 4;
           frame.wait(address, path.copy().startStretch());
           path.startStretch();
         }

@@ -4,7 +4,7 @@ import type { Image } from "../containers/image.ts";
 import { join, slice, splice, type Value } from "./values.ts";
 
 const PAGE_SIZE = 128;
-const LARGEST_WRITTEN_OUT = 4096;
+const LARGEST_WRITTEN_OUT = 512;
 const MOST_BLURS = 16;
 
 /** A word that is `undefined` has not been written. */
@@ -18,7 +18,7 @@ export type Range = readonly [start: number, end: number];
 /** Is told of each access to a word of the image. */
 export interface Observer {
   read?(address: number): void;
-  wrote?(range: Range): void;
+  wrote?(range: Range, isCertain: boolean): void;
 }
 
 export class Memory {
@@ -28,10 +28,12 @@ export class Memory {
   /** Marks the pages that no copy shares. */
   #owner: object = {};
 
-  constructor(readonly image: Image, readonly observer: Observer) {}
+  /** Copies share the meter, which counts the words and pages that they handle. */
+  constructor(readonly image: Image, readonly observer: Observer, readonly meter = { work: 0 }) {}
 
   copy(): Memory {
-    const copy = new Memory(this.image, this.observer);
+    const copy = new Memory(this.image, this.observer, this.meter);
+    this.meter.work += this.#pages.size;
     copy.#pages = new Map(this.#pages);
     copy.#blurs = this.#blurs;
     this.#owner = {};
@@ -48,11 +50,13 @@ export class Memory {
   }
 
   #word(address: number): Value {
+    this.meter.work++;
     const word = this.#pages.get(Math.floor(address / PAGE_SIZE))?.words[address % PAGE_SIZE / 8];
     return word === undefined ? this.#unwritten(address) : word;
   }
 
   #setWord(address: number, word: Value): void {
+    this.meter.work++;
     const number = Math.floor(address / PAGE_SIZE);
     let page = this.#pages.get(number);
     if (page?.owner !== this.#owner) {
@@ -81,21 +85,25 @@ export class Memory {
 
   /** Writes up to eight bytes. What belongs to others is not kept, since they may change it. */
   write(address: number, size: number, value: Value): void {
-    if (!this.#canChange(address)) return;
+    if (!this.#canChange(address)) return void this.meter.work++;
     const offset = address % 8;
     if (offset + size > 8) {
       const low = 8 - offset;
       this.write(address, low, slice(value, 0, low));
       return this.write(address + low, size - low, slice(value, low, size - low));
     }
-    this.observer.wrote?.([address, address + size]);
+    this.observer.wrote?.([address, address + size], true);
     this.#setWord(address - offset, size === 8 ? value : splice(this.#word(address - offset), offset, size, value));
   }
 
   /** Takes bytes as perhaps overwritten. */
   forget(start: number, end: number): void {
     if (!this.#canChange(start)) return;
-    this.observer.wrote?.([start, end]);
+    this.observer.wrote?.([start, end], false);
+    this.#forget(start, end);
+  }
+
+  #forget(start: number, end: number): void {
     const forgetIn = (from: number, to: number): void => {
       for (let address = from - from % 8; address < to; address += 8) {
         const [word, first] = [this.#word(address), Math.max(from - address, 0)];
@@ -104,16 +112,20 @@ export class Memory {
         if (forgotten !== word && this.#canChange(address)) this.#setWord(address, forgotten);
       }
     };
-    if (end - start <= LARGEST_WRITTEN_OUT) return forgetIn(start, end);
+    if (end - start <= LARGEST_WRITTEN_OUT && this.#canChange(start)) return forgetIn(start, end);
+    this.meter.work += this.#pages.size;
     for (const number of [...this.#pages.keys()]) {
       const [from, to] = [Math.max(start, number * PAGE_SIZE), Math.min(end, (number + 1) * PAGE_SIZE)];
       if (from < to) forgetIn(from, to);
     }
-    this.#blur([start - start % 8, end]);
+    // Elsewhere, what has not been written is unknown already.
+    if (areaOf(start) === Area.IMAGE || areaOf(start) === Area.ZEROED_HEAP) this.#blur([start - start % 8, end]);
   }
 
   forgetAllVariables(): void {
-    this.#blur([0, Infinity]);
+    for (const { start, end, isWritable } of this.image.segments) {
+      if (isWritable) this.#forget(start, end);
+    }
   }
 
   #blur([start, end]: Range): boolean {
@@ -124,13 +136,16 @@ export class Memory {
 
   /** Where the object that an address points into ends, at the latest. */
   endOfBlock(address: number): number {
-    if (areaOf(address) === Area.IMAGE) return this.image.segmentAt(address)?.end ?? address;
-    return address - address % BLOCK_SIZE + BLOCK_SIZE;
+    if (areaOf(address) !== Area.IMAGE) return address - address % BLOCK_SIZE + BLOCK_SIZE;
+    let end = this.image.segmentAt(address)?.end ?? address;
+    for (const start of this.image.objectStarts) if (start > address && start < end) end = start;
+    return end;
   }
 
   /** Keeps only what `other` agrees on, but for the stack below `stackFloor`. Says whether anything was lost. */
   absorb(other: Memory, stackFloor: number): boolean {
     let changed = false;
+    this.meter.work += this.#pages.size + other.#pages.size;
     const absorbPage = (number: number, ours: Page | undefined, theirs: Page | undefined): void => {
       for (let index = 0, address = number * PAGE_SIZE; index < PAGE_SIZE / 8; index++, address += 8) {
         if (ours?.words[index] === theirs?.words[index]) continue;
@@ -149,10 +164,5 @@ export class Memory {
     }
     if (other.#blurs !== this.#blurs) { for (const blur of other.#blurs) changed = this.#blur(blur) || changed; }
     return changed;
-  }
-
-  /** What a copy or a join of this costs. */
-  get weight(): number {
-    return this.#pages.size;
   }
 }

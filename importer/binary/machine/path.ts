@@ -19,8 +19,7 @@ export class Path {
   story: unknown = null;
   /** Changes at each fork and join. While it stays, the code is running on known values, and loops are unrolled. */
   stretch: number = ++stretches;
-  /** Set where the path cannot go on: it has crashed, or is failing. */
-  hasEnded = false;
+  hasUsedNull = false;
   /** Where the frames of the functions that are running end, innermost last. */
   frameEnds: readonly number[] = [];
 
@@ -57,7 +56,7 @@ export class Path {
   load(pointer: Value, size: number): Value {
     const address = addressOf(pointer);
     if (address === null) return this.#loadEither(pointer, size);
-    if (address < NULL_PAGE) this.hasEnded = true;
+    if (address < NULL_PAGE) this.hasUsedNull = true;
     return this.memory.read(address, size);
   }
 
@@ -70,7 +69,7 @@ export class Path {
   store(pointer: Value, size: number, value: Value): void {
     const address = addressOf(pointer);
     if (address === null) return this.spoil(pointer, size, value);
-    if (address < NULL_PAGE) this.hasEnded = true;
+    if (address < NULL_PAGE) this.hasUsedNull = true;
     this.memory.write(address, size, value);
   }
 

@@ -10,6 +10,8 @@ export interface Reference {
   readonly from: number;
   /** The aligned word that it names. */
   readonly word: number;
+  /** Whether it is sure only to read that word. */
+  readonly isLoad: boolean;
 }
 
 /** A store of a vector can start this far before a word that it covers. */
@@ -45,7 +47,9 @@ function* x86References(code: Code, { start, bytes: { data } }: Segment, wanted:
       const [, sign, distance] = /\[rip ([-+]) (\w+)\]/.exec(decoded?.operands ?? "") ?? [];
       if (!decoded || Number(distance) !== (sign === "-" ? -displacement : displacement)) continue;
       const address = at + decoded.size + displacement;
-      if (wanted.has(address)) yield { at: start + offset, from: at, word: address - address % 8 };
+      const isLoad = /^(cmp|test|push|call|jmp)$/.test(decoded.mnemonic) ||
+        decoded.mnemonic !== "lea" && /^[^[]*, /.test(decoded.operands);
+      if (wanted.has(address)) yield { at: start + offset, from: at, word: address - address % 8, isLoad };
     }
   }
 }
@@ -86,12 +90,15 @@ function arm64References({ start, bytes }: Segment, wanted: Wanted): Reference[]
       const distance = word << 8 >> 13 << 2 | word >> 29 & 3;
       values[to] = kind === ADR ? at + distance : at - at % 4096 + distance * 4096;
       origins[to] = at;
-      if (kind === ADR && wanted.has(values[to])) found.push({ at, from: at, word: values[to] - values[to] % 8 });
+      if (kind === ADR && wanted.has(values[to])) {
+        found.push({ at, from: at, word: values[to] - values[to] % 8, isLoad: false });
+      }
     } else if (base !== 31 && at - origins[base] < LONGEST_LIFE * 4) {
       const step = arm64Offset(word);
       if (step === null) continue;
       const address = values[base] + step;
-      if (wanted.has(address)) found.push({ at, from: origins[base], word: address - address % 8 });
+      const isLoad = (word & 0x3b400000) === 0x39400000;
+      if (wanted.has(address)) found.push({ at, from: origins[base], word: address - address % 8, isLoad });
       if ((word & 0xff800000) === ADD) [values[to], origins[to]] = [address, origins[base]];
     }
   }
