@@ -1,5 +1,5 @@
 // Looks for a library's hook, and runs the export hook (PEP 793).
-import punycode from "punycode/punycode.js";
+import type Punycode from "punycode";
 import { ExtensionCrash } from "../runtime/errors/crash.ts";
 import { originOf } from "../runtime/errors/location.ts";
 import { Raised } from "../runtime/errors/raise.ts";
@@ -13,6 +13,7 @@ import { DRAFT_HOOK_RETURNS_LEGACY, DRAFT_HOOK_TAKES_SPEC } from "../runtime/pro
 import type { Profile } from "../runtime/profiles/profile.ts";
 import { quote } from "../runtime/protocols/text.ts";
 import { currentProfile, thread } from "../runtime/state/thread.ts";
+import { lazily } from "./files.ts";
 
 export type HookKind = Profile["hooks"][number];
 
@@ -31,7 +32,10 @@ type EncodedName = Pick<Extension, "isAscii" | "encodedName">;
 export function encodeName(name: string): EncodedName {
   const last = name.slice(name.lastIndexOf(".") + 1);
   const isAscii = /^\p{ASCII}*$/u.test(last);
-  return { isAscii, encodedName: (isAscii ? last : punycode.encode(last)).replaceAll("-", "_") };
+  return {
+    isAscii,
+    encodedName: (isAscii ? last : lazily<typeof Punycode>("punycode/punycode.js").encode(last)).replaceAll("-", "_"),
+  };
 }
 
 export function describeExtension(name: string, origin: string, spec: Obj): Extension {

@@ -8,7 +8,7 @@ import { Unknown } from "./structs.ts";
 import { isCalledElsewhere, writtenElsewhere } from "./unfollowed.ts";
 
 const EFFORTS: readonly Effort[] = [
-  { constructors: 1500, hook: 3000, rest: 500, shortCall: 150, limit: 60_000 },
+  { constructors: 4000, hook: 3000, rest: 300, shortCall: 120, limit: 60_000 },
   { constructors: 60_000, hook: 100_000, rest: 2000, shortCall: 1000, limit: 400_000, doubtsAllOnceMade: true },
 ];
 const MOST_ROUNDS = 4;
@@ -20,7 +20,7 @@ export interface Followed {
 
 /** Runs again, with less taken for granted, for as long as something that was relied on proves doubtful. */
 function withEffort(code: Code, hook: Hook, effort: Effort): Followed {
-  const unstable = new Set<number>();
+  const [checked, unstable] = [new Set<number>(), new Set<number>()];
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const run = new HookRun(code, hook, effort, unstable, new ReadiedTypes(code.image));
     const handover = run.run();
@@ -30,7 +30,8 @@ function withEffort(code: Code, hook: Hook, effort: Effort): Followed {
     if (maySetGil && isCalledElsewhere(code, SET_GIL, followed)) {
       throw new Unknown(`${SET_GIL} is called from code that could not be followed`);
     }
-    const trusted = new Set([...run.trusted].filter((word) => !unstable.has(word)));
+    const trusted = new Set([...run.trusted].filter((word) => !checked.has(word)));
+    for (const word of trusted) checked.add(word);
     const doubtful = writtenElsewhere(code, trusted, handover.address, followed);
     if (!doubtful.size) return { handover, run };
     for (const word of doubtful) unstable.add(word);

@@ -3,6 +3,7 @@
 import { Area } from "./addresses.ts";
 import type { CLibrary } from "./machine/c_library.ts";
 import type { Path } from "./machine/path.ts";
+import { THEIRS } from "./machine/values.ts";
 
 const FAILS = new RegExp(
   "^_?(PyErr_(Set(String|Object|None|From\\w+|ImportError\\w*)|FormatV?|NoMemory|Bad\\w+)|Py_(FatalError\\w*|Exit))$",
@@ -41,5 +42,5 @@ export function callImport(library: CLibrary, name: string, path: Path): Path[] 
   if (/^_?Py_X?NewRef$/.test(name)) return evaluator.finishCall(path, evaluator.argument(path, 0));
   // What is left may have out-parameters, of a word each.
   if (!ONLY_READS.test(name)) evaluator.spoilArguments(path, 8);
-  return evaluator.finishCall(path, null);
+  return evaluator.finishCall(path, THEIRS);
 }

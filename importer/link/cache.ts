@@ -1,9 +1,8 @@
 // Linked units, kept in memory and on disk. An entry counts only while every source file has the same content.
-import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import process from "node:process";
-import { isPermitted, readBytes } from "../files.ts";
+import { isPermitted, lazily, readBytes } from "../files.ts";
 import { bundle } from "./bundle.ts";
 import { instrument } from "./instrument.ts";
 import type { Unit } from "./unit.ts";
@@ -14,7 +13,7 @@ const FORMAT = 5;
 const inMemory = new Map<string, Unit>();
 
 function digest(content: string | Uint8Array): string {
-  return createHash("sha256").update(content).digest("hex");
+  return lazily<typeof import("node:crypto")>("node:crypto").createHash("sha256").update(content).digest("hex");
 }
 
 function isCurrent({ inputs }: Unit): boolean {

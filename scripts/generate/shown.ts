@@ -26,6 +26,7 @@ function output(command: string, folder: string): string {
     return deno(["run", "-A", ...CONFIG, join(ROOT, "tools/cli.ts"), ...words.slice(isTask ? 2 : 0)], folder).text;
   }
   if (program === "deno") return deno([words[0], ...CONFIG, ...words.slice(1)], folder).text;
+  if (program === "cc" && new Deno.Command(program, { args: words, cwd: folder }).outputSync().success) return "";
   throw new Error(`the manual shows a command that cannot be run: ${command}`);
 }
 
@@ -63,7 +64,7 @@ export function pagesWithShownOutput(): Record<string, string> {
   return Object.fromEntries(pages.map((page) => {
     const folder = Deno.realPathSync(Deno.makeTempDirSync());
     try {
-      for (const shared of ["extensions", "examples"]) {
+      for (const shared of ["extensions", "examples", "tests/binaries"]) {
         cpSync(join(ROOT, shared), join(folder, shared), { recursive: true });
       }
       return [page, refreshed(page, folder)];

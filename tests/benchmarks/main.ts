@@ -10,7 +10,9 @@ try {
   if (packages.length) await measureScanning(python, packages);
   else {
     if (python) await compareWithCPython(python);
-    else console.log("The comparison with CPython is skipped: name a CPython 3.15, as in `deno task bench python3.15`.");
+    else {console.log(
+        "The comparison with CPython is skipped: name a CPython 3.15, as in `deno task bench python3.15`.",
+      );}
     console.log();
     measureScaling();
   }

@@ -38,13 +38,25 @@ export async function measureScanning(command: string, paths: readonly string[])
     for (const { module } of rows) await run([python, "-c", `import importlib; importlib.import_module("${module}")`]);
   });
   console.log(`| work | slotlab | ${fullVersion} | ratio | target |\n| --- | --- | --- | --- | --- |`);
-  report(`\`scan\` of ${rows.length} modules`, await timed(9, () => run([...SLOTLAB, "scan", ...files])), importing, 0.2);
+  report(
+    `\`scan\` of ${rows.length} modules`,
+    await timed(9, () => run([...SLOTLAB, "scan", ...files])),
+    importing,
+    0.2,
+  );
 
-  const megabytes = (some: readonly string[]): number => some.reduce((sum, file) => sum + statSync(file).size, 0) / 2 ** 20;
+  const megabytes = (some: readonly string[]): number =>
+    some.reduce((sum, file) => sum + statSync(file).size, 0) / 2 ** 20;
   const largest = files.toSorted((a, b) => statSync(b).size - statSync(a).size).slice(0, 1);
   const alone = await peakMemory(largest, 1);
   console.log("\n| `scan` of | MiB read | peak memory, over the first row's |\n| --- | --- | --- |");
-  for (const [what, some, copies] of [["the largest file", largest, 1], ["all", files, 1], ["all, ten times", files, 10], ["all, forty times", files, 40]] as const) {
+  for (
+    const [what, some, copies] of [["the largest file", largest, 1], ["all", files, 1], ["all, ten times", files, 10], [
+      "all, forty times",
+      files,
+      40,
+    ]] as const
+  ) {
     const peak = some === largest ? alone : await peakMemory(some, copies);
     console.log(`| ${what} | ${Math.round(megabytes(some) * copies)} | ${(peak / alone).toFixed(2)} |`);
   }

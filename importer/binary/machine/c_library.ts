@@ -109,6 +109,7 @@ const MODELS = named<Model>({
     path.registers[evaluator.code.convention.secondResult] = 13n;
     return paths;
   },
+  "_ZNKSt8__detail20_Prime_rehash_policy11_M_next_bktEm": () => 13n,
   // How Windows's C runtime runs a library's constructors.
   "_initterm _initterm_e": ({ evaluator }, path, first, end) => {
     if (typeof first !== "bigint" || typeof end !== "bigint" || end - first > 2 ** 20) return evaluator.skip(path);

@@ -84,7 +84,9 @@ class Engine {
 
   #text(start: number): string {
     const bytes = this.#bytes;
-    return String.fromCharCode.apply(null, bytes.subarray(start, bytes.indexOf(0, start)) as unknown as number[]);
+    let end = start;
+    while (bytes[end]) end++;
+    return String.fromCharCode.apply(null, bytes.subarray(start, end) as unknown as number[]);
   }
 
   decode(processor: Processor, code: Uint8Array, address: number): Decoded | null {

@@ -6,7 +6,7 @@ import { Area, areaOf, STACK_TOP } from "../addresses.ts";
 import { UNKNOWN_FLAGS } from "./arithmetic.ts";
 import type { Code } from "./code.ts";
 import type { Path } from "./path.ts";
-import { add, addressOf, type Value } from "./values.ts";
+import { add, addressOf, THEIRS, type Value } from "./values.ts";
 
 /** The steps ran out. */
 export class Exhausted extends Error {}
@@ -15,7 +15,7 @@ export class Exhausted extends Error {}
 class Abandoned {}
 
 export interface Surroundings {
-  /** Applies a call of an imported function, and gives the paths that come back from it. */
+  /** Applies a call of an imported function, and gives the paths that come back. The name is empty where it is unknown. */
   callImport(name: string, path: Path): Path[];
   /** Is told that code of the library's own may have run without being followed. */
   skipped(path: Path): void;
@@ -146,6 +146,7 @@ export class Evaluator {
   call(target: Value, path: Path): Path[] {
     const address = addressOf(target);
     const name = address === null ? undefined : this.code.image.importAt(address);
+    if (target === THEIRS) return this.surroundings.callImport("", path);
     if (name !== undefined) return this.surroundings.callImport(name, path);
     if (address === null || !this.code.image.isCode(address) || path.frameEnds.length > DEEPEST_CALL) {
       return this.skip(path);
@@ -250,7 +251,7 @@ export class Evaluator {
     const { stackPointer, returnAddressSize } = this.code.convention;
     const isTailCall =
       add(path.registers[stackPointer], BigInt(returnAddressSize)) === frame.entryRegisters[stackPointer];
-    if (address === null && !(value === null && isTailCall)) return this.#lose(frame, path);
+    if (address === null && !((value === null || value === THEIRS) && isTailCall)) return this.#lose(frame, path);
     for (const each of this.call(value, path)) frame.return(each);
   }
 

@@ -1,7 +1,7 @@
 // Memory as one path through the code has left it: what it wrote, over the image. Copies share their pages.
 import { Area, areaOf, BLOCK_SIZE } from "../addresses.ts";
 import type { Image } from "../containers/image.ts";
-import { join, slice, splice, type Value } from "./values.ts";
+import { join, slice, splice, THEIRS, type Value } from "./values.ts";
 
 const PAGE_SIZE = 128;
 const LARGEST_WRITTEN_OUT = 512;
@@ -42,6 +42,7 @@ export class Memory {
 
   #unwritten(address: number): Value {
     const area = areaOf(address);
+    if (area === Area.IMPORTS || area === Area.FOREIGN) return THEIRS;
     const word = area === Area.IMAGE ? this.image.word(address) : area === Area.ZEROED_HEAP ? 0n : null;
     const isBlurred = word !== null && this.#blurs.some(([start, end]) => address >= start && address < end);
     // The loader's table of imports may lie among the variables, but no code of the library writes to it.

@@ -2,7 +2,7 @@
 import { Area, areaOf } from "../addresses.ts";
 import { type Flags, joinFlags, UNKNOWN_FLAGS } from "./arithmetic.ts";
 import type { Memory } from "./memory.ts";
-import { addressOf, join, Pointers, type Value } from "./values.ts";
+import { addressOf, join, Pointers, THEIRS, type Value } from "./values.ts";
 
 /** General registers come first, then each vector register as 64-bit lanes. */
 export const FIRST_LANE = 32;
@@ -61,7 +61,7 @@ export class Path {
   }
 
   #loadEither(pointer: Value, size: number): Value {
-    if (!(pointer instanceof Pointers) || pointer.spreads) return null;
+    if (!(pointer instanceof Pointers) || pointer.spreads) return pointer === THEIRS && size === 8 ? THEIRS : null;
     const either = pointer.targets.map((target) => this.memory.read(target, size)).reduce(join);
     return pointer.isOpen ? join(either, null) : either;
   }

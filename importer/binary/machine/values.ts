@@ -22,6 +22,9 @@ export class Pointers {
 
 export type Value = bigint | SomeBytes | Pointers | null;
 
+/** An unknown word that comes from the interpreter. A call through it does not count as one of the library's own code. */
+export const THEIRS: Value = new SomeBytes(0n, 0n);
+
 const MASKS = Array.from({ length: 9 }, (_, size) => (1n << BigInt(size * 8)) - 1n);
 const MOST_TARGETS = 4;
 
@@ -127,7 +130,7 @@ export function spread(value: Value): Value {
 export function add(a: Value, b: Value): Value {
   if (typeof b !== "bigint") return typeof a === "bigint" && !isPointer(a) ? add(b, a) : spread(a) ?? spread(b);
   if (typeof a === "bigint") return BigInt.asUintN(64, a + b);
-  if (b === 0n) return a;
+  if (b === 0n || a === THEIRS && !isPointer(b)) return a;
   if (isPointer(b)) return spread(b);
   if (!(a instanceof Pointers)) return null;
   // What a spread pointer already covers needs no new value, so that a loop settles.
