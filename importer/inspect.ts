@@ -101,7 +101,12 @@ export function inspectBinary(library: BinaryLibrary, options: CheckOptions = {}
   if (!canBeImported) return findings;
   // Its sources may well declare their use of the GIL only where they are built without it.
   const isAboutThisBuild = ({ rule }: Finding): boolean => rule !== "no-gil-slot" || library.isForFreeThreading;
-  return [...importAndInspect(binaryFile(library), { profile }).filter(isAboutThisBuild), ...findings];
+  return [...importAndInspect(binaryFile(library), { profile }).filter(isAboutThisBuild).map(inTermsOfC), ...findings];
+}
+
+function inTermsOfC(finding: Finding): Finding {
+  const fix = "Build it against this version's headers, and guard a slot that they lack with #ifdef.";
+  return finding.rule === "unknown-slot" ? { ...finding, fix } : finding;
 }
 
 function importAndInspect({ name, path, options: finding }: ExtensionFile, options: CheckOptions): Finding[] {

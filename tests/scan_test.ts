@@ -171,7 +171,7 @@ withGcc("bad files get a line each, and the scan of a folder goes on", async () 
     "cut: cut, or not a wheel: it does not end with a zip directory",
     "cut: cut or damaged: a segment … lies outside the file",
     "empty: the file is empty",
-    "endless: the hook does not end: it was still running after 400000 steps",
+    "endless: the hook could not be followed to its end: it never ends, or takes more than 400000 steps",
     "loop: a loop of symbolic links",
     "multi: undefined",
     "recursive: undefined",
@@ -208,6 +208,44 @@ Deno.test("a wheel is not unpacked past the limit, nor past what it states, and 
   assert.equal(reasonWith(24, 1000), "damaged: it unpacks past the 1000 bytes that it states");
   assert.equal(reasonWith(16, 1), "damaged: its checksum is wrong");
 });
+
+const WITHDRAW = "slots[0].value = 0";
+for (
+  const [title, options, expected] of [
+    ["a weak symbol may be missing", {
+      before: "extern int optional(void) __attribute__((weak));",
+      code: `if (!optional) ${WITHDRAW}`,
+    }, null],
+    ["an error may be cleared", {
+      before:
+        `extern void PyErr_SetNone(void *); static NOT_INLINED int probe(void) { if (*Py_GetVersion() == '3') return PyErr_SetNone(0), -1; return 0; }`,
+      code: `if (probe() < 0) PyErr_Clear(), ${WITHDRAW}`,
+    }, null],
+    ["an exception may be caught", {
+      language: "cpp",
+      before: "extern void probe();",
+      code: `try { probe(); } catch (...) { ${WITHDRAW}; }`,
+    }, null],
+    ["two results may be one object", { code: `if (PyLong_FromLong(1) == PyLong_FromLong(1)) ${WITHDRAW}` }, null],
+    ["the first import is in the main interpreter", {
+      before: "extern void *PyInterpreterState_Get(void), *PyInterpreterState_Main(void);",
+      code: "if (PyInterpreterState_Get() != PyInterpreterState_Main()) return NULL",
+    }, "per-interpreter-gil"],
+    ["std::call_once runs its function", {
+      language: "cpp",
+      before: "#include <mutex>\nstatic std::once_flag once;",
+      code: `auto *row = slots; std::call_once(once, [&] { row->value = 0; })`,
+    }, "not-supported"],
+  ]
+) {
+  withGcc(`following a hook: ${title}`, async () => {
+    using folder = folderWith();
+    for (const level of ["-O0", "-O2"]) {
+      const [row] = scan(await library(folder, "demo", { ...options, slots: "{3, (void *)2},", flags: [level] }));
+      assert.deepEqual([row.init, row.interpreters], [expected && "multi-phase", expected], level);
+    }
+  });
+}
 
 withGcc("names from a file stay text", async () => {
   using folder = folderWith();

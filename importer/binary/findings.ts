@@ -4,6 +4,7 @@ import { type RuleName, RULES } from "../../runtime/errors/rules.ts";
 import { InterpreterSupport } from "../../runtime/modules/isolation.ts";
 import { isCPythonSymbol, stableSince } from "../../runtime/profiles/exports.ts";
 import type { Profile } from "../../runtime/profiles/profile.ts";
+import { DEFAULT_PROFILE } from "../../runtime/profiles/registry.ts";
 import type { Binary } from "./describe.ts";
 import { declared } from "./handover.ts";
 import type { BinaryLibrary } from "./library.ts";
@@ -58,12 +59,14 @@ function* interpreterProblems({ hooks, staticTypes, refusal, generator }: Binary
 /** `claimed` is the oldest minor version whose Stable ABI it must keep to, if its wheel does not say. */
 export function binaryFindings(library: BinaryLibrary, profile?: Profile, claimed: number | null = null): Finding[] {
   const { binary, location } = library;
+  const callers = profile ? [profile] : library.profiles;
   const problems: Problem[] = [
     ...(profile ? library.missingOn(profile) : [])
       .map((symbol): Problem => ["symbol-not-exported", `${profile!.name} does not export ${symbol}`]),
-    ...[...binary.hooks].flatMap(([symbol, read]): Problem[] =>
-      typeof read === "string" ? [["definition-unknown", `what ${symbol} hands over is unknown: ${read}`]] : []
-    ),
+    ...[...new Set((callers.length ? callers : [DEFAULT_PROFILE]).map((each) => library.handoverOn(each)))]
+      .flatMap((read): Problem[] =>
+        typeof read === "string" ? [["definition-unknown", `what its hook hands over is unknown: ${read}`]] : []
+      ),
     ...stableAbiProblems(binary, claimed ?? (binary.wheel ? oldestClaimedBy(binary.wheel) : null)),
     ...tagProblems(binary),
     ...interpreterProblems(binary),

@@ -60,7 +60,11 @@ export function followHook(code: Code, hook: Hook): Followed {
       if (isLast || !followed.handover.gaps.length) return followed;
     } catch (thrown) {
       if (!(thrown instanceof Unknown || thrown instanceof Exhausted)) throw thrown;
-      if (isLast) throw thrown instanceof Unknown ? thrown : new Unknown(`the hook does not end: ${thrown.message}`);
+      if (isLast) {
+        throw thrown instanceof Unknown
+          ? thrown
+          : new Unknown(`the hook could not be followed to its end: ${thrown.message}`);
+      }
     }
   }
   throw new Error("the last effort gives a result or throws");

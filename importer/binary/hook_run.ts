@@ -44,6 +44,17 @@ const CREATES_MODULE = [
   "_ZN5boost6python6detail11init_moduleER11PyModuleDefPFvvE",
   "?init_module@detail@python@boost@@YAPEAU_object@@AEAUPyModuleDef@@P6AXXZ@Z",
 ];
+/** With one of these, a library can go on after an error, in code that is not followed. */
+const RECOVERS = [
+  "PyErr_Clear",
+  "__cxa_begin_catch",
+  "__CxxFrameHandler3",
+  "__CxxFrameHandler4",
+  "longjmp",
+  "__longjmp_chk",
+];
+/** A hook that runs through this many different instructions is long, and not caught in a loop. */
+const LONG_HOOK = 5000;
 const PROCESS_ATTACH = 1n;
 
 export class HookRun implements Surroundings {
@@ -54,6 +65,8 @@ export class HookRun implements Surroundings {
   #returned: Path[] = [];
   readonly #library: CLibrary;
   readonly #stories = new Stories();
+  /** The different modules with the hook's name that any path has made. */
+  readonly #namedAfterHook = new Map<string, CreatedModule["handover"]>();
   /** What stands for the module of each def. */
   readonly #modules = new Map<number, number>();
 
@@ -83,6 +96,7 @@ export class HookRun implements Surroundings {
     const tell = (more: Partial<Story>): void => void (path.story = this.#stories.told({ ...story, ...more }));
     if (CREATES_MODULE.includes(name)) {
       const made = this.#create(path, first);
+      if (made?.isNamedAfterHook) this.#namedAfterHook.set(JSON.stringify(made), made.handover);
       // Submodules would only multiply the stories.
       if (made && (made.isNamedAfterHook || !story.created.some((each) => each.isNamedAfterHook))) {
         tell({ created: [...story.created.filter(({ address }) => address !== made.address), made] });
@@ -99,7 +113,10 @@ export class HookRun implements Surroundings {
     return callImport(this.#library, name, path);
   }
 
-  #read(init: InitKind, { memory, story }: Path, address: number): Handover {
+  #read(init: InitKind, path: Path, address: number): Handover {
+    const { memory, story } = path;
+    const canRecover = RECOVERS.some((name) => this.code.image.addressOfImport(name));
+    if (this.evaluator.hasFailed && canRecover && this.#isWatching) this.evaluator.noteSkip(path);
     const reader = new StructReader(memory, this.hook.known);
     const headerSize = this.#headerSize(memory, address);
     const wasWatching = this.#isWatching;
@@ -182,7 +199,16 @@ export class HookRun implements Surroundings {
     const loaded = this.#load();
     evaluator.patience = evaluator.steps + effort.hook;
     evaluator.limit = effort.limit;
-    this.#returned = evaluator.start(this.hook.address, loaded, []).filter((path) => evaluator.result(path) !== 0n);
+    evaluator.hasFailed = false;
+    try {
+      this.#returned = evaluator.start(this.hook.address, loaded, []).filter((path) => evaluator.result(path) !== 0n);
+    } catch (thrown) {
+      const [made, another] = this.#namedAfterHook.values();
+      const isLong = thrown instanceof Exhausted && new Set(evaluator.followed).size > LONG_HOOK;
+      const canChange = [SET_GIL, "PyModuleDef_Init"].some((name) => this.code.image.addressOfImport(name));
+      if (isLong && typeof made === "object" && !another && !canChange) return made;
+      throw thrown;
+    }
     const [first, ...others] = this.#returned.map((path) => this.#handedOverBy(path));
     if (!first) throw new Unknown("no way through the hook was found on which it succeeds");
     if (others.every((other) => JSON.stringify(other) === JSON.stringify(first))) return first;
@@ -205,6 +231,9 @@ export class HookRun implements Surroundings {
     const [onlyDef] = created.length || initialized.length !== 1 ? [] : initialized;
     const mayBeOtherDef = targetsOf(result).some((target) => target !== onlyDef && this.code.image.isWritable(target));
     if (!address && onlyDef && !mayBeOtherDef) return this.#read("multi-phase", path, onlyDef);
+    if (address && this.code.image.isWritable(address)) {
+      throw new Unknown("the hook returns its own data without PyModuleDef_Init, which CPython refuses");
+    }
     throw new Unknown(
       created.length || initialized.length || result instanceof Pointers && result.besides !== Besides.ANYTHING
         ? "which definition the hook hands over is only known when it runs"

@@ -1,9 +1,11 @@
 // What the C API's functions do, as far as a hook's way to its definition depends on them. The way that is wanted is
 // that of a first import, in the main interpreter, that succeeds, so calls that fail only for want of memory are taken not to.
-import { Area } from "./addresses.ts";
+import { Area, blockAddress } from "./addresses.ts";
 import type { CLibrary } from "./machine/c_library.ts";
 import type { Path } from "./machine/path.ts";
 import { THEIRS } from "./machine/values.ts";
+
+const MAIN_INTERPRETER = BigInt(blockAddress(Area.FOREIGN, 0) + 2 ** 12);
 
 const FAILS = new RegExp(
   "^_?(PyErr_(Set(String|Object|None|From\\w+|ImportError\\w*)|FormatV?|NoMemory|Bad\\w+)|Py_(FatalError\\w*|Exit))$",
@@ -12,7 +14,7 @@ const FAILS = new RegExp(
 const MAKES_OBJECT = new RegExp(
   "^_?Py(Long|Float|Unicode|Bytes|Bool|Tuple|List|Dict|Set|Capsule|CFunction|CMethod|Type|Err|Module|StructSequence|Object)" +
     "_(New\\w*|From\\w+|InternFromString|GenericAlloc|GenericNew|GC_New\\w*|Pack)$|" +
-    "^(PyModule_GetDict|_?Py_(Va)?BuildValue\\w*|PyThreadState_Get|PyInterpreterState_(Get|Main|GetDict)|" +
+    "^(PyModule_GetDict|_?Py_(Va)?BuildValue\\w*|PyThreadState_Get|PyInterpreterState_GetDict|" +
     "PyThread_allocate_lock|PyThread_tss_alloc)$",
 );
 
@@ -35,7 +37,8 @@ export function callImport(library: CLibrary, name: string, path: Path): Path[] 
   const { evaluator } = library;
   const modelled = library.call(name, path);
   if (modelled || !isPythonName(name)) return modelled ?? library.callUnknown(name, path);
-  if (FAILS.test(name)) return [];
+  if (FAILS.test(name)) return evaluator.fail();
+  if (/^PyInterpreterState_(Get|Main)$/.test(name)) return evaluator.finishCall(path, MAIN_INTERPRETER);
   if (MAKES_OBJECT.test(name)) return evaluator.finishCall(path, library.allocate(Area.FOREIGN));
   if (GIVES_ZERO.test(name)) return evaluator.finishCall(path, 0n);
   if (name === "Py_IsInitialized") return evaluator.finishCall(path, 1n);

@@ -162,7 +162,7 @@ export class StructReader {
 
   #slotValue(at: number, id: number, depth: number): unknown {
     const slot = moduleSlotWithId(id);
-    const what = `the value of slot ${id}`;
+    const what = `the value of ${Object.entries(SLOTS).find(([, each]) => each === slot)?.[0]}`;
     if (slot === SLOTS.Py_mod_exec) this.execs.push(addressOf(this.memory.read(at, 8)) ?? 0);
     switch (slot?.value) {
       case undefined:

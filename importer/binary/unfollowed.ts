@@ -3,7 +3,7 @@ import { Area } from "./addresses.ts";
 import type { Image } from "./containers/image.ts";
 import { CLibrary } from "./machine/c_library.ts";
 import type { Code } from "./machine/code.ts";
-import { Evaluator, Exhausted } from "./machine/evaluator.ts";
+import { Evaluator, Exhausted, REACH_OF_CALL } from "./machine/evaluator.ts";
 import { Memory, type Observer } from "./machine/memory.ts";
 import { Path } from "./machine/path.ts";
 import { callsOf, type Reference, referencesTo } from "./machine/references.ts";
@@ -68,13 +68,14 @@ export function writtenElsewhere(
   const written = new Set<number>();
   const aliases = new Set(words.size ? pointersTo(code.image, (target) => words.has(target)) : []);
   const starts = new Set([definition, ...[...aliases].map((alias) => Number(code.image.word(alias)))]);
-  // AArch64 code reaches its variables from a few shared addresses, which may fall anywhere in a long table.
-  const isDeepInTable = (word: number): boolean =>
+  // AArch64 code reaches its variables from a few shared addresses, which may fall inside a def or a long table.
+  const isInside = (word: number): boolean =>
+    word > definition && word < definition + REACH_OF_CALL ||
     [0, 32, 64, 96].every((back) => !starts.has(word - back) && words.has(word - back - 32));
   const wrote: Wrote = ([start, end], isCertain) => {
     const first = start - start % 8;
     // A pointer to the object before is no reason to doubt this one.
-    if (!words.has(first) || !isCertain && code.image.processor === "arm64" && isDeepInTable(first)) return;
+    if (!words.has(first) || !isCertain && code.image.processor === "arm64" && isInside(first)) return;
     for (let word = first; word < end && words.has(word); word += 8) written.add(word);
   };
   let steps = 0;

@@ -13,9 +13,9 @@ export function sample(name, folder, options) {
 }
 
 /** Builds the module `name`, multi-phase, whose hook first runs `code`. Its slots have the numbers of every version. */
-export function library(folder, name, { before = "", code = "", slots = "", ...options } = {}) {
+export function library(folder, name, { before = "", code = "", slots = "", language = "c", ...options } = {}) {
   const source = folder.write(
-    `sources/${name}.c`,
+    `sources/${name}.${language}`,
     `#include "api.h"
     ${before}
     static PyModuleDef_Slot slots[] = {${slots} {0}};

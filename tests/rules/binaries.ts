@@ -46,7 +46,7 @@ export default [
   ],
   [
     "definition-unknown",
-    "what PyInit_demo hands over is unknown: the hook's result comes from code that could not be followed, such as another library's",
+    "what its hook hands over is unknown: the hook's result comes from code that could not be followed, such as another library's",
     { before: "extern PyObject *elsewhere(void);", code: "return elsewhere()" },
     { before: "extern PyObject *elsewhere(void);", code: "elsewhere()" },
   ],

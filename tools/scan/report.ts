@@ -51,7 +51,7 @@ function showTotals(rows: readonly ScanRow[]): void {
   const [isolated, shared, threading, stable] = REQUIREMENTS.map((each) => count((row) => !problemWith(row, each)));
   line();
   line(["bold", counted(rows.length, "module")], `: ${kinds.join(", ")}`);
-  line(`  subinterpreters: ${isolated} with a GIL of their own, ${shared} with a shared GIL`);
+  line(`  subinterpreters: ${shared} with a shared GIL, ${isolated} of them with their own too`);
   line(`  free-threading:  ${threading} with the GIL off`);
   line(`  Stable ABI:      ${stable}`);
   line(`  static types:    in ${count(({ staticTypes }) => staticTypes.length)}`);
@@ -81,7 +81,7 @@ function showProblems(rows: readonly ScanRow[]): void {
   const all = rows.map((row) => [row, problemsOf(row)] as const);
   for (const [problem, fix] of Object.entries(PROBLEMS)) {
     const names = all.filter(([, problems]) => problems.includes(problem as Problem)).map(([{ module }]) => module);
-    if (names.length) showGroup(problem, "yellow", names, fix);
+    if (names.length) showGroup(problem, "yellow", [...new Set(names)], fix);
   }
   const faults = rows.flatMap(({ module, findings }) =>
     findings.filter(({ severity }) => severity === "fault").map((finding) => ({ ...finding, module }))
@@ -92,7 +92,9 @@ function showProblems(rows: readonly ScanRow[]): void {
   }
   const unknown = rows.filter(({ init }) => !init);
   if (unknown.length) line(), line(["yellow", "unknown"], ` (${unknown.length})`);
-  for (const row of unknown) showIndented(`${row.platform ? row.module : shortPaths(row.file)}: ${row.unknown}`);
+  new Set(unknown.map((row) => `${row.platform ? row.module : shortPaths(row.file)}: ${row.unknown}`)).forEach((each) =>
+    showIndented(each)
+  );
 }
 
 export function showScan(rows: readonly ScanRow[]): void {

@@ -16,8 +16,8 @@ export const PROBLEMS = {
     "Keep all state in the module and all types on the heap, then set Py_mod_multiple_interpreters to " +
     "Py_MOD_PER_INTERPRETER_GIL_SUPPORTED.",
   "refuses a second interpreter in its own code (recognised, not proved)":
-    "Import it in one interpreter only. Its authors can lift that: with Cython 3.1, by the directive " +
-    "subinterpreters_compatible and CYTHON_USE_MODULE_STATE.",
+    "Import it in one interpreter only. Lifting that is up to its authors and its generator: Cython 3.1 has the " +
+    "directive subinterpreters_compatible, with CYTHON_USE_MODULE_STATE.",
   "not built for free-threading":
     "Install or build it for a free-threaded Python (cp315t, abi3t), and scan that. This file says nothing of that build.",
   "turns the GIL on":

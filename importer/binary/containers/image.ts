@@ -115,6 +115,10 @@ export class Image {
     return areaOf(address) === Area.IMPORTS ? this.imports[blockIndex(address)]?.name : undefined;
   }
 
+  mayBeMissing(importAddress: number): boolean {
+    return this.imports[blockIndex(importAddress)]?.isWeak ?? false;
+  }
+
   noteExport(name: string, address: number): void {
     if (/^Py(Init|ModExport)U?_/.test(name)) this.hooks.set(name, address);
   }

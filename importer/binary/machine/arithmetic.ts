@@ -1,4 +1,5 @@
 // Integer operations and the condition flags, which both processors share.
+import { Area, areaOf } from "../addresses.ts";
 import { add, Besides, isPointer, join, Pointers, slice, SomeBytes, spread, type Value } from "./values.ts";
 
 /** The low four bits are the flags, and the next four say which of them are known. */
@@ -67,10 +68,17 @@ export function flagsOfSum(a: Value, b: Value, size: number): Flags {
   return flagsOfResult(sum, size) | (sum < a ? Flag.CARRY : 0) | (overflows ? Flag.OVERFLOW : 0);
 }
 
+/** The interpreter may give one object twice, such as a small int, where each result gets an address of its own here. */
+function mayBeOneObject(a: bigint, b: bigint): boolean {
+  const areas = [areaOf(Number(a)), areaOf(Number(b))];
+  return a !== b && areas.includes(Area.FOREIGN) &&
+    areas.every((area) => area === Area.FOREIGN || area === Area.IMPORTS);
+}
+
 /** The carry is x86's: set by a borrow. */
 export function flagsOfDifference(a: Value, b: Value, size: number): Flags {
   if (b === 0n) return flagsOfResult(a, size);
-  if (typeof a !== "bigint" || typeof b !== "bigint") return UNKNOWN_FLAGS;
+  if (typeof a !== "bigint" || typeof b !== "bigint" || mayBeOneObject(a, b)) return UNKNOWN_FLAGS;
   const difference = BigInt.asUintN(size * 8, a - b);
   const overflows = isNegative((a ^ b) & (a ^ difference), size);
   return flagsOfResult(difference, size) | (a < b ? Flag.CARRY : 0) | (overflows ? Flag.OVERFLOW : 0);

@@ -42,7 +42,7 @@ const NEVER_RETURNS = new RegExp(
 const HARMLESS = new RegExp(
   "^(free|_Zd[la]Pv.*|\\?\\?(3|_V)@.*|(__cxa_(thread_)?|_crt_|_tlv_)?atexit\\w*|_register_onexit_function|" +
     "_initialize_(onexit_table|narrow_environment)|_configure_narrow_argv|__cxa_finalize|__cxa_guard_abort|__gmon_start__|_ITM_\\w+|" +
-    "__(de)?register_frame_info|(secure_)?getenv|__errno_location|__error|__tls_get_addr|_tlv_bootstrap|getauxval|" +
+    "__(de)?register_frame_info|(secure_)?getenv|__errno_location|__error|_tlv_bootstrap|getauxval|" +
     "sysconf|getpagesize|f?printf|__f?printf_chk|f?puts|fwrite|fflush|str(r?chr|str|casecmp|ncasecmp|spn|cspn)|memchr|" +
     "pthread_(self|getspecific|setspecific|mutex_(un|try)?lock|cond_broadcast)|_ZNSt8ios_base4Init[CD]1Ev|" +
     "(Acquire|Release)SRWLock\\w+|(Initialize|Enter|Leave)CriticalSection\\w*|WakeAllConditionVariable|Sleep|" +
@@ -103,6 +103,13 @@ const MODELS = named<Model>({
     path.store(control, 4, ONCE_DONE);
     return evaluator.call(code, path).flatMap((each) => evaluator.finishCall(each, 0n));
   },
+  "__tls_get_addr": (library, _, variable) => library.threadLocal(variable),
+  // `std::call_once` leaves its function in a thread's variable.
+  "__once_proxy": ({ evaluator, threadLocals }, path) => {
+    const stored = [...threadLocals.values()].map((block) => path.load(block, 8));
+    const [code, another] = stored.filter((each) => typeof each === "bigint" && path.memory.image.isCode(Number(each)));
+    return code && !another ? evaluator.call(code, path) : evaluator.skip(path);
+  },
   // Any growth is a valid one, and a table that has left its first, inline bucket keeps its stores on the heap.
   "_ZNKSt8__detail20_Prime_rehash_policy14_M_need_rehashEmmm": ({ evaluator }, path, _, buckets) => {
     const paths = evaluator.finishCall(path, BigInt(buckets === 1n));
@@ -124,6 +131,8 @@ const MODELS = named<Model>({
 const ONCE_DONE = 2n;
 
 export class CLibrary {
+  /** A block for each of the thread's own variables, by what describes it. */
+  readonly threadLocals = new Map<bigint, Value>();
   #blocks = 0;
 
   constructor(readonly evaluator: Evaluator) {}
@@ -132,6 +141,12 @@ export class CLibrary {
   allocate(area: number, size: Value = null): Value {
     const isTooLarge = typeof size === "bigint" && size > BLOCK_SIZE || this.#blocks >= 2 ** 19;
     return isTooLarge ? null : BigInt(blockAddress(area, ++this.#blocks));
+  }
+
+  threadLocal(variable: Value): Value {
+    if (typeof variable !== "bigint") return null;
+    if (!this.threadLocals.has(variable)) this.threadLocals.set(variable, this.allocate(Area.HEAP));
+    return this.threadLocals.get(variable)!;
   }
 
   duplicate(path: Path, original: Value, size: Value): Value {
@@ -151,7 +166,7 @@ export class CLibrary {
     }
     // The probe of a large stack frame keeps every register.
     if (name.includes("chkstk")) return [path];
-    if (NEVER_RETURNS.test(name)) return [];
+    if (NEVER_RETURNS.test(name)) return name === "__stack_chk_fail" ? [] : evaluator.fail();
     return HARMLESS.test(name) ? evaluator.finishCall(path, null) : undefined;
   }
 
@@ -163,6 +178,8 @@ export class CLibrary {
     if (convention.arguments.some((index) => targetsOf(path.registers[index]).some(isOwnFunction))) {
       return evaluator.skip(path);
     }
+    // It may also throw.
+    evaluator.fail();
     evaluator.spoilArguments(path, STANDARD_CPP.test(name) ? SIZE_OF_CONTAINER : REACH_OF_CALL);
     return evaluator.finishCall(path, null);
   }

@@ -76,6 +76,8 @@ class Frame {
 export class Evaluator {
   steps = 0;
   hasSkipped = false;
+  /** Whether a way that raises an error has been dropped. A handler might have gone on from it. */
+  hasFailed = false;
   /** Past this many steps, only short functions are followed. */
   patience = Infinity;
   /** How many steps a short function may take. */
@@ -131,6 +133,11 @@ export class Evaluator {
     this.#spoils++;
   }
 
+  fail(): Path[] {
+    this.hasFailed = true;
+    return [];
+  }
+
   noteSkip(path: Path): void {
     this.hasSkipped = true;
     this.surroundings.skipped(path);
@@ -151,7 +158,7 @@ export class Evaluator {
     if (address === null || !this.code.image.isCode(address) || path.frameEnds.length > DEEPEST_CALL) {
       return this.skip(path);
     }
-    if (!this.code.mayReturn(address)) return [];
+    if (!this.code.mayReturn(address)) return this.fail();
     if (this.#running.filter((entry) => entry === address).length >= DEEPEST_RECURSION) return this.skip(path);
     if (this.steps < this.patience || this.#deadline < Infinity) return this.#follow(address, path);
     return this.#tooLong.has(address) ? this.skip(path) : this.#followIfShort(address, path);
@@ -210,7 +217,7 @@ export class Evaluator {
       const { meter } = path.memory;
       this.steps += 1 + Math.floor(meter.work / WORK_OF_STEP);
       meter.work %= WORK_OF_STEP;
-      if (this.steps > this.limit) throw new Exhausted(`it was still running after ${this.limit} steps`);
+      if (this.steps > this.limit) throw new Exhausted(`it never ends, or takes more than ${this.limit} steps`);
       if (this.steps > this.#deadline) throw new Abandoned();
       const instruction = this.code.at(address);
       if (!instruction) return this.#lose(frame, path);
@@ -223,7 +230,7 @@ export class Evaluator {
       if (flow === "trap" || path.hasUsedNull && !this.hasSkipped) return;
       if (flow === "return") return frame.return(path);
       if (flow === "call") {
-        if (this.code.endsAt(address)) return;
+        if (this.code.endsAt(address)) return void this.fail();
         const paths = this.call(typeof target === "number" ? BigInt(target) : target!(path), path);
         if (paths.length !== 1) return paths.forEach((each) => frame.wait(address, each));
         path = paths[0];

@@ -46,7 +46,8 @@ export class Memory {
     const word = area === Area.IMAGE ? this.image.word(address) : area === Area.ZEROED_HEAP ? 0n : null;
     const isBlurred = word !== null && this.#blurs.some(([start, end]) => address >= start && address < end);
     // The loader's table of imports may lie among the variables, but no code of the library writes to it.
-    if (!isBlurred || areaOf(Number(word)) === Area.IMPORTS) return word;
+    if (areaOf(Number(word)) === Area.IMPORTS) return this.image.mayBeMissing(Number(word)) ? join(word, 0n) : word;
+    if (!isBlurred) return word;
     return area !== Area.IMAGE || this.image.isWritable(address) ? join(word, null) : word;
   }
 
