@@ -1,8 +1,8 @@
 // The file system, and the packages that are only loaded when needed.
 import { readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
-import { InputError } from "../runtime/errors/input_error.ts";
-import { LIMITS } from "../runtime/limits.ts";
+import { InputError } from "../runtime/facts/input_error.ts";
+import { LIMITS } from "../runtime/facts/limits.ts";
 
 const require = createRequire(import.meta.url);
 

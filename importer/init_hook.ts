@@ -1,19 +1,19 @@
 // `PyInit_`: multi-phase modules, and single-phase ones with the process-wide cache that re-imports them.
-import type { PyModuleDef } from "../runtime/capi/structs.ts";
-import { originOf } from "../runtime/errors/location.ts";
-import { Raised } from "../runtime/errors/raise.ts";
-import { advise, isChecking, refusal } from "../runtime/errors/report.ts";
-import { tracer } from "../runtime/errors/trace.ts";
-import { enter, failure, objectResult } from "../runtime/gate.ts";
-import { moduleFromDef, newModule } from "../runtime/modules/create.ts";
-import { checkInterpreter, InterpreterSupport, settleGil } from "../runtime/modules/isolation.ts";
-import { ModuleDefObj, ModuleObj } from "../runtime/objects/module.ts";
-import { Obj } from "../runtime/objects/object.ts";
-import { DictObj, str } from "../runtime/objects/values.ts";
-import { dictUpdate } from "../runtime/protocols/dict.ts";
-import { writeUnraisable } from "../runtime/protocols/exceptions.ts";
-import type { InterpreterState } from "../runtime/state/interpreter.ts";
-import { currentInterpreter, currentProcess, thread, within } from "../runtime/state/thread.ts";
+import type { PyModuleDef } from "../runtime/facts/structs.ts";
+import { originOf } from "../runtime/facts/location.ts";
+import { Raised } from "../runtime/core/errors/raise.ts";
+import { advise, isChecking, refusal } from "../runtime/core/errors/report.ts";
+import { tracer } from "../runtime/core/errors/trace.ts";
+import { enter, failure, objectResult } from "../runtime/core/gate.ts";
+import { moduleFromDef, newModule } from "../runtime/behaviour/modules/create.ts";
+import { checkInterpreter, InterpreterSupport, settleGil } from "../runtime/behaviour/modules/isolation.ts";
+import { ModuleDefObj, ModuleObj } from "../runtime/core/objects/module.ts";
+import { Obj } from "../runtime/core/objects/object.ts";
+import { DictObj, str } from "../runtime/core/objects/values.ts";
+import { dictUpdate } from "../runtime/behaviour/protocols/dict.ts";
+import { writeUnraisable } from "../runtime/behaviour/protocols/exceptions.ts";
+import type { InterpreterState } from "../runtime/core/state/interpreter.ts";
+import { currentInterpreter, currentProcess, thread, within } from "../runtime/core/state/thread.ts";
 import type { Extension } from "./hooks.ts";
 
 interface Cached {

@@ -1,16 +1,16 @@
 // The running half of `check`: imports a module with every fault listed, where an import would stop at the first.
-import { ExtensionCrash } from "../runtime/errors/crash.ts";
-import { type Finding, type Hint, hintFor, type Leak } from "../runtime/errors/hint.ts";
-import { originOf } from "../runtime/errors/location.ts";
-import { advise } from "../runtime/errors/report.ts";
-import { endProcess } from "../runtime/memory/collect.ts";
-import { traversedReferences } from "../runtime/memory/destroy.ts";
-import { moduleFromDef } from "../runtime/modules/create.ts";
-import { ModuleDefObj, ModuleObj } from "../runtime/objects/module.ts";
-import { Obj } from "../runtime/objects/object.ts";
-import { targetOf } from "../runtime/profiles/build_target.ts";
-import { resolveProfile } from "../runtime/profiles/registry.ts";
-import { getAttribute } from "../runtime/protocols/attributes.ts";
+import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
+import { type Finding, type Hint, hintFor, type Leak } from "../runtime/core/errors/hint.ts";
+import { originOf } from "../runtime/facts/location.ts";
+import { advise } from "../runtime/core/errors/report.ts";
+import { endProcess } from "../runtime/core/lifetime/collect.ts";
+import { traversedReferences } from "../runtime/behaviour/instances/destroy.ts";
+import { moduleFromDef } from "../runtime/behaviour/modules/create.ts";
+import { ModuleDefObj, ModuleObj } from "../runtime/core/objects/module.ts";
+import { Obj } from "../runtime/core/objects/object.ts";
+import { targetOf } from "../runtime/facts/profiles/build_target.ts";
+import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
+import { getAttribute } from "../runtime/behaviour/protocols/attributes.ts";
 import { binaryFindings } from "./binary/findings.ts";
 import type { BinaryLibrary } from "./binary/library.ts";
 import { describeExtension, hookName } from "./hooks.ts";

@@ -1,11 +1,11 @@
 // `dlopen`: each library is evaluated once in a runtime, and all its interpreters share the result.
 import type * as capi from "../runtime/capi/mod.ts";
-import { crash } from "../runtime/errors/crash.ts";
-import { InputError } from "../runtime/errors/input_error.ts";
-import { originOf, type SourceLocation } from "../runtime/errors/location.ts";
-import { enter } from "../runtime/gate.ts";
-import type { BuildTarget } from "../runtime/profiles/build_target.ts";
-import type { Profile } from "../runtime/profiles/profile.ts";
+import { crash } from "../runtime/core/errors/crash.ts";
+import { InputError } from "../runtime/facts/input_error.ts";
+import { originOf, type SourceLocation } from "../runtime/facts/location.ts";
+import { enter } from "../runtime/core/gate.ts";
+import type { BuildTarget } from "../runtime/facts/profiles/build_target.ts";
+import type { Profile } from "../runtime/facts/profiles/profile.ts";
 import { BinaryLibrary } from "./binary/library.ts";
 import type { Library } from "./finder.ts";
 import { link } from "./link/cache.ts";

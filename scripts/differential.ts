@@ -1,7 +1,7 @@
 // Runs random cases on the emulator and on a real interpreter, and shrinks each disagreement.
 import * as fc from "fast-check";
 import { InputError } from "../mod.ts";
-import { resolveProfile } from "../runtime/profiles/registry.ts";
+import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
 import { type Arguments, type Command, helpFor, parseArguments } from "../tools/command.ts";
 import type { Case, Outcome } from "../tools/conformance/case.ts";
 import { withOutcome } from "../tools/conformance/case_file.ts";

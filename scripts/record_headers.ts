@@ -5,8 +5,8 @@
 // It needs Linux, a C compiler, `nm`, and a CPython with the GIL for each released profile. Any others, such as debug
 // builds, older versions and other patch releases, add to what is known of linker symbols.
 import { readFileSync, writeFileSync } from "node:fs";
-import { type BuildTarget, fixedTargets } from "../runtime/profiles/build_target.ts";
-import { minorVersion } from "../runtime/modules/abi.ts";
+import { type BuildTarget, fixedTargets } from "../runtime/facts/profiles/build_target.ts";
+import { minorVersion } from "../runtime/behaviour/modules/abi.ts";
 import { findToolchain, type Toolchain } from "../tools/conformance/real/toolchain.ts";
 import { Compiler } from "./headers/compiler.ts";
 import { declaredAnywhere, declaredFor, readLibrary, type System, SYSTEMS } from "./headers/linker.ts";

@@ -5,7 +5,7 @@ import * as py from "slotlab/capi";
 import { Runtime } from "slotlab";
 import { readCases } from "../tools/conformance/case_file.ts";
 import { loadProfile } from "../tools/options.ts";
-import { VERSION } from "../runtime/version.ts";
+import { VERSION } from "../runtime/facts/version.ts";
 import {
   assertRaises,
   exporting,

@@ -1,6 +1,6 @@
 // What the tables say of linker symbols. tests/headers_test.ts holds them against real libraries.
 import assert from "node:assert/strict";
-import { isCPythonSymbol, isExported, stableSince } from "../runtime/profiles/exports.ts";
+import { isCPythonSymbol, isExported, stableSince } from "../runtime/facts/profiles/exports.ts";
 
 const MARKS = { true: "y", false: "n", null: "?" };
 

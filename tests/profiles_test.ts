@@ -6,8 +6,8 @@ import * as py from "slotlab/capi";
 import backport from "../examples/profiles/backport.ts";
 import future from "../examples/profiles/future.ts";
 import minimal from "../examples/profiles/minimal.ts";
-import { packVersion } from "../runtime/profiles/derive.ts";
-import { nearestRecorded, referenceFor } from "../runtime/profiles/registry.ts";
+import { packVersion } from "../runtime/facts/profiles/derive.ts";
+import { nearestRecorded, referenceFor } from "../runtime/facts/profiles/registry.ts";
 import { assertFits, build, command, data, extensionFile } from "./profile_support.ts";
 import { assertRaises, exporting, EXTENSIONS, folderWith, makeType, ROOT, runtimeWith, slotlab } from "./support.ts";
 

@@ -1,7 +1,7 @@
 // `conform --python`. Most of this needs a CPython from 3.12 to 3.15 with its headers, named by SLOTLAB_PYTHON.
 import assert from "node:assert/strict";
 import { chmodSync, readdirSync, readFileSync } from "node:fs";
-import { resolveProfile } from "../runtime/profiles/registry.ts";
+import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
 import { execute } from "../tools/conformance/real/processes.ts";
 import { findToolchain } from "../tools/conformance/real/toolchain.ts";
 import { deno, folderWith, python, ROOT, slotlab, withPython } from "./support.ts";

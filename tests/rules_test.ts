@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { ExtensionCrash, PythonError, Runtime } from "slotlab";
 import { inspectExtension } from "../importer/inspect.ts";
-import { RULES } from "../runtime/errors/rules.ts";
+import { RULES } from "../runtime/facts/rules.ts";
 import { slotTypeFindings } from "../tools/check/slot_types.ts";
 import binaries from "./rules/binaries.ts";
 import crashes from "./rules/crashes.ts";

@@ -1,7 +1,7 @@
 // How a command declares its options, and the parsing and help that follow from that.
 import { parseArgs } from "node:util";
 import { InputError } from "../mod.ts";
-import { didYouMean } from "../runtime/suggest.ts";
+import { didYouMean } from "../runtime/facts/suggest.ts";
 
 export interface Option {
   /** What `--help` calls the value. An option without one is a switch. */

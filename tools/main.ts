@@ -1,6 +1,6 @@
 import { ExtensionCrash, InputError, PythonError } from "../mod.ts";
-import { didYouMean } from "../runtime/suggest.ts";
-import { VERSION } from "../runtime/version.ts";
+import { didYouMean } from "../runtime/facts/suggest.ts";
+import { VERSION } from "../runtime/facts/version.ts";
 import { type Command, helpFor, parseArguments } from "./command.ts";
 import { errorAsJson, showFailure } from "./render/failure.ts";
 import { line, printJson, reserveStandardOutput, shortPaths, warnLine } from "./terminal.ts";

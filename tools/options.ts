@@ -5,8 +5,8 @@ import { link } from "../importer/link/cache.ts";
 import { evaluate, locateIn } from "../importer/link/evaluate.ts";
 import * as capi from "../capi.ts";
 import * as slotlab from "../mod.ts";
-import { timedOut } from "../runtime/errors/crash.ts";
-import { definedProfiles, resolveProfile } from "../runtime/profiles/registry.ts";
+import { timedOut } from "../runtime/core/errors/crash.ts";
+import { definedProfiles, resolveProfile } from "../runtime/facts/profiles/registry.ts";
 import type { Arguments, Option } from "./command.ts";
 
 export const PROFILE: Option = {

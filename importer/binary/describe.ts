@@ -1,6 +1,6 @@
 // From the bytes of a real library to all that is known of the module in it.
-import type { Profile } from "../../runtime/profiles/profile.ts";
-import { releasedProfiles } from "../../runtime/profiles/registry.ts";
+import type { Profile } from "../../runtime/facts/profiles/profile.ts";
+import { releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
 import { encodeName, hookName } from "../hooks.ts";
 import type { Image, System } from "./containers/image.ts";
 import { openImages } from "./containers/open.ts";

@@ -1,8 +1,8 @@
 // Real libraries on disk and in wheels. This is the only part of reading them that does I/O.
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { basename, extname, resolve, sep } from "node:path";
-import { InputError } from "../../runtime/errors/input_error.ts";
-import { LIMITS } from "../../runtime/limits.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import { LIMITS } from "../../runtime/facts/limits.ts";
 import { fileProblem } from "../files.ts";
 import { Unreadable } from "./containers/bytes.ts";
 import { startsLikeLibrary } from "./containers/open.ts";

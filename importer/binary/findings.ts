@@ -1,10 +1,10 @@
 // What is wrong with a real library that importing it on one version does not show.
-import { type Finding, hintFor } from "../../runtime/errors/hint.ts";
-import { type RuleName, RULES } from "../../runtime/errors/rules.ts";
-import { InterpreterSupport } from "../../runtime/modules/isolation.ts";
-import { isCPythonSymbol, stableSince } from "../../runtime/profiles/exports.ts";
-import type { Profile } from "../../runtime/profiles/profile.ts";
-import { DEFAULT_PROFILE } from "../../runtime/profiles/registry.ts";
+import { type Finding, hintFor } from "../../runtime/core/errors/hint.ts";
+import { type RuleName, RULES } from "../../runtime/facts/rules.ts";
+import { InterpreterSupport } from "../../runtime/behaviour/modules/isolation.ts";
+import { isCPythonSymbol, stableSince } from "../../runtime/facts/profiles/exports.ts";
+import type { Profile } from "../../runtime/facts/profiles/profile.ts";
+import { DEFAULT_PROFILE } from "../../runtime/facts/profiles/registry.ts";
 import type { Binary } from "./describe.ts";
 import { declared } from "./handover.ts";
 import type { BinaryLibrary } from "./library.ts";

@@ -1,6 +1,6 @@
 // What a hook hands over, and what its slots come to.
-import type { PyABIInfo, PyMethodDef, PyModuleDef, PySlot } from "../../runtime/capi/structs.ts";
-import { type SlotDefinition, SLOTS } from "../../runtime/slots/table.ts";
+import type { PyABIInfo, PyMethodDef, PyModuleDef, PySlot } from "../../runtime/facts/structs.ts";
+import { type SlotDefinition, SLOTS } from "../../runtime/facts/slots/table.ts";
 import { moduleSlotWithId } from "./structs.ts";
 
 /** The three ways in which a module can initialise. */

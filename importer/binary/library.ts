@@ -1,11 +1,11 @@
 // A real library as the importer sees it: hooks that hand over what was read, and symbols that must be there.
 import * as capi from "../../runtime/capi/mod.ts";
-import { InputError } from "../../runtime/errors/input_error.ts";
-import { ORIGIN, type SourceLocation } from "../../runtime/errors/location.ts";
-import { refusal } from "../../runtime/errors/report.ts";
-import { isCPythonSymbol, isExported } from "../../runtime/profiles/exports.ts";
-import type { Profile } from "../../runtime/profiles/profile.ts";
-import { nearestRecorded, releasedProfiles } from "../../runtime/profiles/registry.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import { ORIGIN, type SourceLocation } from "../../runtime/facts/location.ts";
+import { refusal } from "../../runtime/core/errors/report.ts";
+import { isCPythonSymbol, isExported } from "../../runtime/facts/profiles/exports.ts";
+import type { Profile } from "../../runtime/facts/profiles/profile.ts";
+import { nearestRecorded, releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
 import type { Binary } from "./describe.ts";
 import type { Handover } from "./handover.ts";
 import { isFreeThreadedAbi, oldestClaimedBy } from "./tags.ts";

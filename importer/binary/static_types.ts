@@ -1,5 +1,5 @@
 // A library's static types: those that its data holds, and those that its code was seen to fill in and make ready.
-import { TypeFlag } from "../../runtime/objects/flags.ts";
+import { TypeFlag } from "../../runtime/facts/flags.ts";
 import { Area, areaOf } from "./addresses.ts";
 import { decodeUtf8 } from "./containers/bytes.ts";
 import type { Image } from "./containers/image.ts";

@@ -1,5 +1,5 @@
 // What a path through a hook has told the interpreter so far. Paths with different stories are never joined.
-import type { PyABIInfo } from "../../runtime/capi/structs.ts";
+import type { PyABIInfo } from "../../runtime/facts/structs.ts";
 import type { Handover } from "./handover.ts";
 
 export interface Story {

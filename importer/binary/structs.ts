@@ -9,8 +9,8 @@ import type {
   PyObject,
   PySlot,
 } from "../../runtime/capi/mod.ts";
-import { SlotFlag } from "../../runtime/objects/flags.ts";
-import { type SlotDefinition, SLOTS, unionMemberOf } from "../../runtime/slots/table.ts";
+import { SlotFlag } from "../../runtime/facts/flags.ts";
+import { type SlotDefinition, SLOTS, unionMemberOf } from "../../runtime/facts/slots/table.ts";
 import { decodeUtf8 } from "./containers/bytes.ts";
 import { isZero } from "./machine/arithmetic.ts";
 import { stringAt } from "./machine/c_library.ts";

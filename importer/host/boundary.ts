@@ -1,8 +1,8 @@
-import { crashFrom } from "../../runtime/errors/crash.ts";
-import { InputError } from "../../runtime/errors/input_error.ts";
-import { Raised } from "../../runtime/errors/raise.ts";
-import type { InterpreterState } from "../../runtime/state/interpreter.ts";
-import { thread } from "../../runtime/state/thread.ts";
+import { crashFrom } from "../../runtime/core/errors/crash.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import { Raised } from "../../runtime/core/errors/raise.ts";
+import type { InterpreterState } from "../../runtime/core/state/interpreter.ts";
+import { thread } from "../../runtime/core/state/thread.ts";
 import { toPythonError } from "./python_error.ts";
 
 /** Runs a host's request in an interpreter. The thread state is fresh before it and restored after, come what may. */

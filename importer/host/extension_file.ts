@@ -1,5 +1,5 @@
 import { basename, dirname, resolve } from "node:path";
-import { InputError } from "../../runtime/errors/input_error.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
 import { isBinaryFile, openBinary } from "../binary/files.ts";
 import type { BinaryLibrary } from "../binary/library.ts";
 import { readBytes } from "../files.ts";

@@ -1,8 +1,8 @@
-import { ExtensionCrash } from "../../runtime/errors/crash.ts";
-import type { Hint } from "../../runtime/errors/hint.ts";
-import type { Profile } from "../../runtime/profiles/profile.ts";
-import { releasedProfiles } from "../../runtime/profiles/registry.ts";
-import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/state/interpreter.ts";
+import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
+import type { Hint } from "../../runtime/core/errors/hint.ts";
+import type { Profile } from "../../runtime/facts/profiles/profile.ts";
+import { releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
+import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/core/state/interpreter.ts";
 import { type ExtensionFile, extensionFile, noProfileFor } from "./extension_file.ts";
 import { PythonError } from "./python_error.ts";
 import { Runtime, type RuntimeOptions } from "./runtime.ts";

@@ -1,7 +1,7 @@
-import { type Hint, hintFor } from "../../runtime/errors/hint.ts";
+import { type Hint, hintFor } from "../../runtime/core/errors/hint.ts";
 
-import type { ExceptionObj } from "../../runtime/objects/exception.ts";
-import { safeText } from "../../runtime/protocols/exceptions.ts";
+import type { ExceptionObj } from "../../runtime/core/objects/exception.ts";
+import { safeText } from "../../runtime/behaviour/protocols/exceptions.ts";
 
 /** A Python exception, as a host sees it. `message` is exactly `str(exception)`, and `name` is the class's name. */
 export class PythonError extends Error {

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { InputError } from "../../runtime/errors/input_error.ts";
-import { LIMITS } from "../../runtime/limits.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import { LIMITS } from "../../runtime/facts/limits.ts";
 import { Unreadable } from "../binary/containers/bytes.ts";
 import { OtherProcessor } from "../binary/containers/image.ts";
 import { Room } from "../binary/containers/room.ts";

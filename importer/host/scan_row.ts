@@ -1,6 +1,6 @@
 // What `scan` says of one module.
-import type { Finding } from "../../runtime/errors/hint.ts";
-import { InputError } from "../../runtime/errors/input_error.ts";
+import type { Finding } from "../../runtime/core/errors/hint.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
 import type { Binary, Whereabouts } from "../binary/describe.ts";
 import { declared, functionsOf, type Handover, type InitKind, stateSizeOf } from "../binary/handover.ts";
 import { BinaryLibrary } from "../binary/library.ts";

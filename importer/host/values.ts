@@ -1,11 +1,11 @@
 // JavaScript values as Python objects, and back.
-import { describeValue } from "../../runtime/errors/crash.ts";
-import { InputError } from "../../runtime/errors/input_error.ts";
-import { nested } from "../../runtime/errors/raise.ts";
-import { boolType } from "../../runtime/objects/builtin_types.ts";
-import type { Obj } from "../../runtime/objects/object.ts";
-import * as values from "../../runtime/objects/values.ts";
-import { currentInterpreter } from "../../runtime/state/thread.ts";
+import { describeValue } from "../../runtime/core/errors/crash.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import { nested } from "../../runtime/core/errors/raise.ts";
+import { boolType } from "../../runtime/core/objects/builtin_types.ts";
+import type { Obj } from "../../runtime/core/objects/object.ts";
+import * as values from "../../runtime/core/objects/values.ts";
+import { currentInterpreter } from "../../runtime/core/state/thread.ts";
 import { type Argument, type Converted, ObjectHandle } from "./handle.ts";
 
 export function toPython(value: Argument): Obj {

@@ -1,7 +1,7 @@
 import { basename, dirname, extname, resolve } from "node:path";
 import process from "node:process";
 import type * as Esbuild from "esbuild";
-import { InputError } from "../../runtime/errors/input_error.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
 import { decodeText, encodingOf, lazily, readBytes } from "../files.ts";
 import { CAPI_SPECIFIER } from "./unit.ts";
 

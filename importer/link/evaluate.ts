@@ -1,6 +1,6 @@
 // Runs a unit, which gives a fresh copy of its statics, and finds its frames in stack traces.
-import { ORIGIN, type SourceLocation } from "../../runtime/errors/location.ts";
-import { thread } from "../../runtime/state/thread.ts";
+import { ORIGIN, type SourceLocation } from "../../runtime/facts/location.ts";
+import { thread } from "../../runtime/core/state/thread.ts";
 import { lazily } from "../files.ts";
 import { mapperFor } from "./source_map.ts";
 import type { Unit } from "./unit.ts";

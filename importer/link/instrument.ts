@@ -4,7 +4,7 @@
 //   { sl_id: … }    becomes   $origin(8, { sl_id: … })      which stamps the struct with its place
 //   () => -1        becomes   $origin(9, () => -1)          where the function may be one that the runtime calls
 import type * as Acorn from "acorn";
-import type { SourceLocation } from "../../runtime/errors/location.ts";
+import type { SourceLocation } from "../../runtime/facts/location.ts";
 import { lazily } from "../files.ts";
 import type { Bundle } from "./bundle.ts";
 import { Conditions } from "./conditions.ts";

@@ -1,9 +1,9 @@
 // What a Stable ABI forbids but no name shows. These stand in for the C API's functions, and refuse as the code runs.
 import * as capi from "../../runtime/capi/mod.ts";
-import { ExtensionCrash } from "../../runtime/errors/crash.ts";
-import { InputError } from "../../runtime/errors/input_error.ts";
-import type { BuildTarget } from "../../runtime/profiles/build_target.ts";
-import { hiddenField, isOpaque, noItems } from "../../runtime/profiles/stable_abi.ts";
+import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import type { BuildTarget } from "../../runtime/facts/profiles/build_target.ts";
+import { hiddenField, isOpaque, noItems } from "../../runtime/facts/profiles/stable_abi.ts";
 
 type Overrides = Partial<Record<keyof typeof capi, unknown>>;
 

@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
 import type * as TraceMapping from "@jridgewell/trace-mapping";
-import type { SourceLocation } from "../../runtime/errors/location.ts";
+import type { SourceLocation } from "../../runtime/facts/location.ts";
 import { lazily } from "../files.ts";
 
 /** Maps a line (from 1) and a column (from 0) of esbuild's output to the source. */

@@ -1,20 +1,20 @@
 // What `slotlab/capi` is for one build, and the check of a unit's undefined symbols against it.
 import * as capi from "../../runtime/capi/mod.ts";
-import { InputError } from "../../runtime/errors/input_error.ts";
-import { refusal } from "../../runtime/errors/report.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import { refusal } from "../../runtime/core/errors/report.ts";
 import {
   abiInfoFor,
   type BuildTarget,
   isCPythonName,
   isInProfile,
   lacksSymbol,
-} from "../../runtime/profiles/build_target.ts";
-import { DRAFT_HOOK_TAKES_SPEC, DRAFT_NAMES } from "../../runtime/profiles/drafts.ts";
-import { MACRO_ADVICE } from "../../runtime/profiles/macros.ts";
-import type { Profile } from "../../runtime/profiles/profile.ts";
-import { hiddenField, isOpaque, noItems, outsideStableAbi } from "../../runtime/profiles/stable_abi.ts";
-import { SLOTS } from "../../runtime/slots/table.ts";
-import { didYouMean } from "../../runtime/suggest.ts";
+} from "../../runtime/facts/profiles/build_target.ts";
+import { DRAFT_HOOK_TAKES_SPEC, DRAFT_NAMES } from "../../runtime/facts/profiles/drafts.ts";
+import { MACRO_ADVICE } from "../../runtime/facts/profiles/macros.ts";
+import type { Profile } from "../../runtime/facts/profiles/profile.ts";
+import { hiddenField, isOpaque, noItems, outsideStableAbi } from "../../runtime/facts/profiles/stable_abi.ts";
+import { SLOTS } from "../../runtime/facts/slots/table.ts";
+import { didYouMean } from "../../runtime/facts/suggest.ts";
 import { isConditionWord } from "./conditions.ts";
 import { opaqueOverrides } from "./opaque.ts";
 import type { Unit, Use } from "./unit.ts";

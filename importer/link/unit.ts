@@ -1,4 +1,4 @@
-import type { SourceLocation } from "../../runtime/errors/location.ts";
+import type { SourceLocation } from "../../runtime/facts/location.ts";
 
 /** A mention of a C API name, of a field of one of its structs, or of one of the unit's own top-level names. */
 export interface Use {

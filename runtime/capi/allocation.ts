@@ -1,17 +1,17 @@
 // Allocating and freeing instances, and the collector's functions.
-import { crash } from "../errors/crash.ts";
-import { newReference } from "../gate.ts";
-import { freeBlock } from "../memory/blocks.ts";
-import { finalize, freeCollected, freeObject, revivedByFinalizer } from "../memory/destroy.ts";
-import { allocate, memoryOf } from "../memory/instance.ts";
-import { Address } from "../memory/memory.ts";
-import { use, useNumber, useType } from "../memory/references.ts";
-import { TypeFlag } from "../objects/flags.ts";
-import type { Obj } from "../objects/object.ts";
-import { BytesObj, SequenceObj } from "../objects/values.ts";
-import { pair } from "../slots/adapters.ts";
-import { genericNew } from "../types/construct.ts";
-import type { Pointer, PyObject, visitproc } from "./structs.ts";
+import { crash } from "../core/errors/crash.ts";
+import { newReference } from "../core/gate.ts";
+import { freeBlock } from "../core/memory/blocks.ts";
+import { finalize, freeCollected, freeObject, revivedByFinalizer } from "../behaviour/instances/destroy.ts";
+import { allocate, memoryOf } from "../behaviour/instances/layout.ts";
+import { Address } from "../core/memory/memory.ts";
+import { use, useNumber, useType } from "../core/use.ts";
+import { TypeFlag } from "../facts/flags.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { BytesObj, SequenceObj } from "../core/objects/values.ts";
+import { pair } from "../behaviour/slots/adapters.ts";
+import { genericNew } from "../behaviour/types/construct.ts";
+import type { Pointer, PyObject, visitproc } from "../facts/structs.ts";
 
 /** The default `tp_alloc`: a zeroed instance with room for `items` items. New reference. */
 export function PyType_GenericAlloc(type: PyObject, items: number): PyObject | null {

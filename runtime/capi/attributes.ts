@@ -1,8 +1,8 @@
 // Attributes.
-import { typeError } from "../errors/raise.ts";
-import { newReference, predicate, status } from "../gate.ts";
-import { use, useOptional, useString } from "../memory/references.ts";
-import { str } from "../objects/values.ts";
+import { typeError } from "../core/errors/raise.ts";
+import { newReference, predicate, status } from "../core/gate.ts";
+import { use, useOptional, useString } from "../core/use.ts";
+import { str } from "../core/objects/values.ts";
 import {
   attributeName,
   genericGetAttribute,
@@ -12,11 +12,11 @@ import {
   getOptionalAttribute,
   setAttribute,
   setInstanceDict,
-} from "../protocols/attributes.ts";
-import { pair } from "../slots/adapters.ts";
+} from "../behaviour/protocols/attributes.ts";
+import { pair } from "../behaviour/slots/adapters.ts";
 import { ignoringErrors, storeFound } from "./containers.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 /** `getattr(object, name)`. New reference. */
 export function PyObject_GetAttr(object: PyObject, name: PyObject): PyObject | null {

@@ -1,13 +1,13 @@
 // The buffer protocol.
-import { crash, describeValue } from "../errors/crash.ts";
-import { badInternalCall } from "../errors/raise.ts";
-import { newReference, status } from "../gate.ts";
-import { useAddress } from "../memory/memory.ts";
-import { use, useNumber, useOptional } from "../memory/references.ts";
-import { memoryViewType } from "../objects/builtin_types.ts";
-import { BufferFlag, emptyBuffer, fillBuffer, getBuffer, MemoryViewObj, releaseBuffer } from "../protocols/buffer.ts";
-import { call } from "../protocols/call.ts";
-import type { Pointer, Py_buffer, PyObject } from "./structs.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { badInternalCall } from "../core/errors/raise.ts";
+import { newReference, status } from "../core/gate.ts";
+import { useAddress } from "../core/memory/memory.ts";
+import { use, useNumber, useOptional } from "../core/use.ts";
+import { memoryViewType } from "../core/objects/builtin_types.ts";
+import { BufferFlag, emptyBuffer, fillBuffer, getBuffer, MemoryViewObj, releaseBuffer } from "../behaviour/protocols/buffer.ts";
+import { call } from "../behaviour/protocols/call.ts";
+import type { Pointer, Py_buffer, PyObject } from "../facts/structs.ts";
 
 function useView(view: Py_buffer): Py_buffer {
   if (typeof view === "object" && view && "obj" in view) return view;

@@ -1,6 +1,6 @@
 // What C's preprocessor knows. The linker replaces these for each build; the values here are CPython 3.15's.
-import { DEFAULT_PROFILE } from "../profiles/registry.ts";
-import { isInProfile } from "../profiles/build_target.ts";
+import { DEFAULT_PROFILE } from "../facts/profiles/registry.ts";
+import { isInProfile } from "../facts/profiles/build_target.ts";
 
 /** The version of the headers. An `if` on it is an `#if`: names in the branch not taken need not exist. */
 export const PY_VERSION_HEX: number = DEFAULT_PROFILE.version;

@@ -1,16 +1,16 @@
 // `bytes`.
-import { bytesFrom } from "../builtins/bytes.ts";
-import { error, typeError } from "../errors/raise.ts";
-import { joinBytes, terminatedContents, useBytes, useTerminated } from "../formats/c_strings.ts";
-import { formatBytes } from "../formats/printf.ts";
-import { guarded, newReference, status } from "../gate.ts";
-import { checkAllocation } from "../memory/memory.ts";
-import { takeOver, use, useAs, useNumber, useOptional } from "../memory/references.ts";
-import { bytesType } from "../objects/builtin_types.ts";
-import { BytesObj } from "../objects/values.ts";
-import { bytesOf } from "../protocols/buffer.ts";
+import { bytesFrom } from "../behaviour/builtins/bytes.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { joinBytes, terminatedContents, useBytes, useTerminated } from "./formats/c_strings.ts";
+import { formatBytes } from "./formats/printf.ts";
+import { guarded, newReference, status } from "../core/gate.ts";
+import { checkAllocation } from "../core/memory/memory.ts";
+import { takeOver, use, useAs, useNumber, useOptional } from "../core/use.ts";
+import { bytesType } from "../core/objects/builtin_types.ts";
+import { BytesObj } from "../core/objects/values.ts";
+import { bytesOf } from "../behaviour/protocols/buffer.ts";
 import { store } from "./out.ts";
-import type { Box, Pointer, PyObject } from "./structs.ts";
+import type { Box, Pointer, PyObject } from "../facts/structs.ts";
 
 function asBytes(object: PyObject): BytesObj {
   const given = use(object);

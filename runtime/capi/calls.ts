@@ -1,18 +1,18 @@
 // Calling objects, and making functions.
-import { filled } from "../builtins/sequences.ts";
-import { crash, describeValue } from "../errors/crash.ts";
-import { error, typeError } from "../errors/raise.ts";
-import { guarded, newReference } from "../gate.ts";
-import { use, useAs, useNumber, useOptional, useType } from "../memory/references.ts";
-import { FunctionObj } from "../objects/callables.ts";
-import { MethodFlag } from "../objects/flags.ts";
-import type { Keywords, Obj } from "../objects/object.ts";
-import { DictObj, EMPTY_TUPLE, StrObj, TupleObj } from "../objects/values.ts";
-import { attributeName, getAttribute } from "../protocols/attributes.ts";
-import { asVector, call, fromVector, keywordsOf, storedVectorcall } from "../protocols/call.ts";
-import { newFunction } from "../types/methods.ts";
+import { filled } from "../behaviour/builtins/sequences.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { guarded, newReference } from "../core/gate.ts";
+import { use, useAs, useNumber, useOptional, useType } from "../core/use.ts";
+import { FunctionObj } from "../core/objects/callables.ts";
+import { MethodFlag } from "../facts/flags.ts";
+import type { Keywords, Obj } from "../core/objects/object.ts";
+import { DictObj, EMPTY_TUPLE, StrObj, TupleObj } from "../core/objects/values.ts";
+import { attributeName, getAttribute } from "../behaviour/protocols/attributes.ts";
+import { asVector, call, fromVector, keywordsOf, storedVectorcall } from "../behaviour/protocols/call.ts";
+import { newFunction } from "../behaviour/types/methods.ts";
 import { checked, useObjects } from "./containers.ts";
-import type { PyMethodDef, PyObject } from "./structs.ts";
+import type { PyMethodDef, PyObject } from "../facts/structs.ts";
 
 /** Says that a callee may borrow the slot before `args`. C uses the top bit, which JavaScript's `|` would lose. */
 export const PY_VECTORCALL_ARGUMENTS_OFFSET: number = 1 << 30;

@@ -1,12 +1,12 @@
 // Capsules.
-import { CapsuleObj } from "../builtins/capsule.ts";
-import { crash, describeValue } from "../errors/crash.ts";
-import { error, suppressing } from "../errors/raise.ts";
-import { guarded, newReference, status } from "../gate.ts";
-import { use, useOptional, useOptionalString, useString } from "../memory/references.ts";
-import { getAttribute } from "../protocols/attributes.ts";
-import { currentProcess } from "../state/thread.ts";
-import type { destructor, PyObject } from "./structs.ts";
+import { CapsuleObj } from "../behaviour/builtins/capsule.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { error, suppressing } from "../core/errors/raise.ts";
+import { guarded, newReference, status } from "../core/gate.ts";
+import { use, useOptional, useOptionalString, useString } from "../core/use.ts";
+import { getAttribute } from "../behaviour/protocols/attributes.ts";
+import { currentProcess } from "../core/state/thread.ts";
+import type { destructor, PyObject } from "../facts/structs.ts";
 
 function asCapsule(capsule: PyObject | null, caller: string): CapsuleObj {
   const object = useOptional(capsule);

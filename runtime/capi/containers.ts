@@ -1,17 +1,17 @@
 // What the functions of tuples and lists share. It is no part of the C API.
-import { filled } from "../builtins/sequences.ts";
-import { itemAt } from "../builtins/slices.ts";
-import { crash, describeValue } from "../errors/crash.ts";
-import { badInternalCall, suppressing, typeError } from "../errors/raise.ts";
-import { predicate } from "../gate.ts";
-import { unraisable } from "../memory/destroy.ts";
-import { own, takeOver, use, useOptional } from "../memory/references.ts";
-import { listType, tupleType } from "../objects/builtin_types.ts";
-import { Obj } from "../objects/object.ts";
-import { ListObj, type SequenceObj } from "../objects/values.ts";
-import { checkItemCount, getIterator, itemsOf } from "../protocols/iteration.ts";
+import { filled } from "../behaviour/builtins/sequences.ts";
+import { itemAt } from "../behaviour/builtins/slices.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { badInternalCall, suppressing, typeError } from "../core/errors/raise.ts";
+import { predicate } from "../core/gate.ts";
+import { unraisable } from "../behaviour/instances/destroy.ts";
+import { own, takeOver, use, useOptional } from "../core/use.ts";
+import { listType, tupleType } from "../core/objects/builtin_types.ts";
+import { Obj } from "../core/objects/object.ts";
+import { ListObj, type SequenceObj } from "../core/objects/values.ts";
+import { checkItemCount, getIterator, itemsOf } from "../behaviour/protocols/iteration.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 /** For functions that check their argument's type, where macros only cast it. */
 export function checked<T extends Obj>(value: unknown, kind: abstract new (...args: never[]) => T): T {

@@ -1,17 +1,17 @@
 // Dicts.
-import { keysOf, pairsOf } from "../builtins/dict.ts";
-import { typeError } from "../errors/raise.ts";
-import { guarded, newReference, predicate, status } from "../gate.ts";
-import { own, use, useAs, useNumber, useString } from "../memory/references.ts";
-import { dictType, mappingProxyType } from "../objects/builtin_types.ts";
-import { Obj } from "../objects/object.ts";
-import { DictObj, keyObject, ListObj, RecordObj, SequenceObj, str } from "../objects/values.ts";
-import { getAttribute } from "../protocols/attributes.ts";
-import { dictGet, dictPop, dictSet, dictUpdate, keyError } from "../protocols/dict.ts";
-import { itemsOf } from "../protocols/iteration.ts";
+import { keysOf, pairsOf } from "../behaviour/builtins/dict.ts";
+import { typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { own, use, useAs, useNumber, useString } from "../core/use.ts";
+import { dictType, mappingProxyType } from "../core/objects/builtin_types.ts";
+import { Obj } from "../core/objects/object.ts";
+import { DictObj, keyObject, ListObj, RecordObj, SequenceObj, str } from "../core/objects/values.ts";
+import { getAttribute } from "../behaviour/protocols/attributes.ts";
+import { dictGet, dictPop, dictSet, dictUpdate, keyError } from "../behaviour/protocols/dict.ts";
+import { itemsOf } from "../behaviour/protocols/iteration.ts";
 import { checked, ignoringErrors, storeFound } from "./containers.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 function asDict(object: PyObject): DictObj {
   return checked(object, DictObj);

@@ -1,16 +1,16 @@
 // The error indicator, and warnings. A function that only sets an exception returns null, to end a function with.
-import { badArgument, badInternalCall, error, noMemory, Raised, suppressing, warn } from "../errors/raise.ts";
-import { formatText } from "../formats/printf.ts";
-import { guarded, setError, status, takeError } from "../gate.ts";
-import { own, takeOver, use, useAs, useNumber, useOptional, useString } from "../memory/references.ts";
-import { ExceptionObj, exceptionTypes } from "../objects/exception.ts";
-import type { Obj } from "../objects/object.ts";
-import { None, str, TupleObj } from "../objects/values.ts";
-import { call } from "../protocols/call.ts";
-import { instantiateException, isExceptionClass, writeUnraisable } from "../protocols/exceptions.ts";
-import { currentInterpreter, thread } from "../state/thread.ts";
+import { badArgument, badInternalCall, error, noMemory, Raised, suppressing, warn } from "../core/errors/raise.ts";
+import { formatText } from "./formats/printf.ts";
+import { guarded, setError, status, takeError } from "../core/gate.ts";
+import { own, takeOver, use, useAs, useNumber, useOptional, useString } from "../core/use.ts";
+import { ExceptionObj, exceptionTypes } from "../core/objects/exception.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { None, str, TupleObj } from "../core/objects/values.ts";
+import { call } from "../behaviour/protocols/call.ts";
+import { instantiateException, isExceptionClass, writeUnraisable } from "../behaviour/protocols/exceptions.ts";
+import { currentInterpreter, thread } from "../core/state/thread.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 function raise(make: () => Raised): null {
   return guarded(null, () => {

@@ -1,13 +1,13 @@
 // Exception classes and instances.
-import { badInternalCall, error } from "../errors/raise.ts";
-import { newReference } from "../gate.ts";
-import { own, takeOver, use, useAs, useOptional, useOptionalString, useString, useType } from "../memory/references.ts";
-import { typeType } from "../objects/builtin_types.ts";
-import { ExceptionObj, exceptionTypes } from "../objects/exception.ts";
-import { DictObj, None, str, tuple, TupleObj } from "../objects/values.ts";
-import { call } from "../protocols/call.ts";
-import { isExceptionClass } from "../protocols/exceptions.ts";
-import type { PyObject } from "./structs.ts";
+import { badInternalCall, error } from "../core/errors/raise.ts";
+import { newReference } from "../core/gate.ts";
+import { own, takeOver, use, useAs, useOptional, useOptionalString, useString, useType } from "../core/use.ts";
+import { typeType } from "../core/objects/builtin_types.ts";
+import { ExceptionObj, exceptionTypes } from "../core/objects/exception.ts";
+import { DictObj, None, str, tuple, TupleObj } from "../core/objects/values.ts";
+import { call } from "../behaviour/protocols/call.ts";
+import { isExceptionClass } from "../behaviour/protocols/exceptions.ts";
+import type { PyObject } from "../facts/structs.ts";
 
 function useException(value: unknown): ExceptionObj {
   return useAs(value, ExceptionObj, "an exception");

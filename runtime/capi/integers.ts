@@ -1,17 +1,17 @@
 // `int`. A result that is typed `number` arrives as a `bigint` beyond 2**53, so that it is never rounded.
-import { truncate } from "../builtins/float.ts";
-import { parseInteger } from "../builtins/int.ts";
-import { error, typeError } from "../errors/raise.ts";
-import { cast, type CInteger, fits, isUnsigned, useDouble } from "../formats/c_integers.ts";
-import { useText } from "../formats/c_strings.ts";
-import { guarded, newReference, predicate, status } from "../gate.ts";
-import { own, use, useAs, useNumber } from "../memory/references.ts";
-import { intType } from "../objects/builtin_types.ts";
-import { int, type Integer, IntObj, StrObj } from "../objects/values.ts";
-import { asIndex, integerAsDouble, toCInteger } from "../protocols/convert.ts";
-import { qualifiedName } from "../types/names.ts";
+import { truncate } from "../behaviour/builtins/float.ts";
+import { parseInteger } from "../behaviour/builtins/int.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { cast, type CInteger, fits, isUnsigned, useDouble } from "./formats/c_integers.ts";
+import { useText } from "./formats/c_strings.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { own, use, useAs, useNumber } from "../core/use.ts";
+import { intType } from "../core/objects/builtin_types.ts";
+import { int, type Integer, IntObj, StrObj } from "../core/objects/values.ts";
+import { asIndex, integerAsDouble, toCInteger } from "../behaviour/protocols/convert.ts";
+import { qualifiedName } from "../behaviour/types/names.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 function from(value: number | bigint, type: CInteger): PyObject {
   return own(int(cast(value, type)));

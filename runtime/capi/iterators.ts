@@ -1,18 +1,18 @@
 // Iteration.
-import { crash, describeValue } from "../errors/crash.ts";
-import { badInternalCall, isRaised, suppressing, typeError } from "../errors/raise.ts";
-import { newReference, predicate } from "../gate.ts";
-import { own, use } from "../memory/references.ts";
-import type { Obj } from "../objects/object.ts";
-import { None } from "../objects/values.ts";
-import { getAttribute, getOptionalAttribute } from "../protocols/attributes.ts";
-import { call } from "../protocols/call.ts";
-import { isSequence, sequenceItem } from "../protocols/items.ts";
-import { getAsyncIterator, getIterator, isIterator, IteratorObj, nextItem } from "../protocols/iteration.ts";
-import { qualifiedName } from "../types/names.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { badInternalCall, isRaised, suppressing, typeError } from "../core/errors/raise.ts";
+import { newReference, predicate } from "../core/gate.ts";
+import { own, use } from "../core/use.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { None } from "../core/objects/values.ts";
+import { getAttribute, getOptionalAttribute } from "../behaviour/protocols/attributes.ts";
+import { call } from "../behaviour/protocols/call.ts";
+import { isSequence, sequenceItem } from "../behaviour/protocols/items.ts";
+import { getAsyncIterator, getIterator, isIterator, IteratorObj, nextItem } from "../behaviour/protocols/iteration.ts";
+import { qualifiedName } from "../behaviour/types/names.ts";
 import { storeFound } from "./containers.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 /** `iter(iterable)`. New reference. */
 export function PyObject_GetIter(iterable: PyObject): PyObject | null {

@@ -1,12 +1,12 @@
 // Lists.
-import { filled, insertItem, replaceItems, sortItems } from "../builtins/sequences.ts";
-import { itemAt } from "../builtins/slices.ts";
-import { typeError } from "../errors/raise.ts";
-import { guarded, newReference, status } from "../gate.ts";
-import { use, useAs, useNumber, useOptional } from "../memory/references.ts";
-import { listType } from "../objects/builtin_types.ts";
-import { ListObj, tuple } from "../objects/values.ts";
-import { itemsOf } from "../protocols/iteration.ts";
+import { filled, insertItem, replaceItems, sortItems } from "../behaviour/builtins/sequences.ts";
+import { itemAt } from "../behaviour/builtins/slices.ts";
+import { typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, status } from "../core/gate.ts";
+import { use, useAs, useNumber, useOptional } from "../core/use.ts";
+import { listType } from "../core/objects/builtin_types.ts";
+import { ListObj, tuple } from "../core/objects/values.ts";
+import { itemsOf } from "../behaviour/protocols/iteration.ts";
 import {
   asListOrTuple,
   checked,
@@ -17,7 +17,7 @@ import {
   stolen,
   uncheckedItem,
 } from "./containers.ts";
-import type { PyObject } from "./structs.ts";
+import type { PyObject } from "../facts/structs.ts";
 
 /** 1 for a list, or an instance of a subclass. */
 export function PyList_Check(object: PyObject): number {

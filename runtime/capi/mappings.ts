@@ -1,17 +1,17 @@
 // The mapping protocol.
-import { suppressing, typeError } from "../errors/raise.ts";
-import { guarded, newReference, predicate, status } from "../gate.ts";
-import { use, useString } from "../memory/references.ts";
-import { listType } from "../objects/builtin_types.ts";
-import type { Obj } from "../objects/object.ts";
-import { ListObj, str } from "../objects/values.ts";
-import { getAttribute } from "../protocols/attributes.ts";
-import { call } from "../protocols/call.ts";
-import { getItem, length, setItem } from "../protocols/items.ts";
-import { qualifiedName } from "../types/names.ts";
+import { suppressing, typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { use, useString } from "../core/use.ts";
+import { listType } from "../core/objects/builtin_types.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { ListObj, str } from "../core/objects/values.ts";
+import { getAttribute } from "../behaviour/protocols/attributes.ts";
+import { call } from "../behaviour/protocols/call.ts";
+import { getItem, length, setItem } from "../behaviour/protocols/items.ts";
+import { qualifiedName } from "../behaviour/types/names.ts";
 import { asListOrTuple, ignoringErrors, storeFound } from "./containers.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 /** 1 if an object has `mp_subscript`, as lists and tuples do too. */
 export function PyMapping_Check(object: PyObject): number {

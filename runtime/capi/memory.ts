@@ -1,9 +1,9 @@
 // Allocating, copying and filling raw memory.
-import { crash } from "../errors/crash.ts";
-import { allocateBlock, allocateItems, freeBlock, resize } from "../memory/blocks.ts";
-import { useAddress } from "../memory/memory.ts";
-import { useNumber } from "../memory/references.ts";
-import type { Pointer } from "./structs.ts";
+import { crash } from "../core/errors/crash.ts";
+import { allocateBlock, allocateItems, freeBlock, resize } from "../core/memory/blocks.ts";
+import { useAddress } from "../core/memory/memory.ts";
+import { useNumber } from "../core/use.ts";
+import type { Pointer } from "../facts/structs.ts";
 
 /** Allocates a block, or gives null with no exception. */
 export function PyMem_Malloc(size: number): Pointer | null {

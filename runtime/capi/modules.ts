@@ -1,9 +1,9 @@
 // Module objects, and importing.
-import { error, typeError } from "../errors/raise.ts";
-import { advise } from "../errors/report.ts";
-import { guarded, newReference, status } from "../gate.ts";
-import { takeOver, use, useNumber, useOptional, useOptionalString, useString, useType } from "../memory/references.ts";
-import { checkAbi } from "../modules/abi.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { advise } from "../core/errors/report.ts";
+import { guarded, newReference, status } from "../core/gate.ts";
+import { takeOver, use, useNumber, useOptional, useOptionalString, useString, useType } from "../core/use.ts";
+import { checkAbi } from "../behaviour/modules/abi.ts";
 import {
   addFunctions,
   initializeDef,
@@ -11,14 +11,14 @@ import {
   moduleFromSlots,
   newModule,
   singlePhaseModule,
-} from "../modules/create.ts";
-import { asModule, executeDef, executeModule, moduleName } from "../modules/execute.ts";
-import { ModuleObj } from "../objects/module.ts";
-import type { Obj } from "../objects/object.ts";
-import { int, str, StrObj } from "../objects/values.ts";
-import { setAttribute } from "../protocols/attributes.ts";
-import { strObject } from "../protocols/text.ts";
-import { currentInterpreter, currentProcess, thread } from "../state/thread.ts";
+} from "../behaviour/modules/create.ts";
+import { asModule, executeDef, executeModule, moduleName } from "../behaviour/modules/execute.ts";
+import { ModuleObj } from "../core/objects/module.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { int, str, StrObj } from "../core/objects/values.ts";
+import { setAttribute } from "../behaviour/protocols/attributes.ts";
+import { strObject } from "../behaviour/protocols/text.ts";
+import { currentInterpreter, currentProcess, thread } from "../core/state/thread.ts";
 import { store } from "./out.ts";
 import type {
   Box,
@@ -29,7 +29,7 @@ import type {
   PyModuleDef_Slot,
   PyObject,
   PySlot,
-} from "./structs.ts";
+} from "../facts/structs.ts";
 
 /** The first field of a `PyModuleDef`, which may also be left out. */
 export const PyModuleDef_HEAD_INIT: unknown = null;

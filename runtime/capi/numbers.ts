@@ -1,13 +1,13 @@
 // `float` and `bool`.
-import { toFloat } from "../builtins/float.ts";
-import { typeError } from "../errors/raise.ts";
-import { useDouble } from "../formats/c_integers.ts";
-import { guarded, newReference } from "../gate.ts";
-import { own, use, useAs, useNumber } from "../memory/references.ts";
-import { boolType, floatType } from "../objects/builtin_types.ts";
-import { bool, FloatObj, StrObj } from "../objects/values.ts";
-import { asDouble } from "../protocols/convert.ts";
-import type { PyObject } from "./structs.ts";
+import { toFloat } from "../behaviour/builtins/float.ts";
+import { typeError } from "../core/errors/raise.ts";
+import { useDouble } from "./formats/c_integers.ts";
+import { guarded, newReference } from "../core/gate.ts";
+import { own, use, useAs, useNumber } from "../core/use.ts";
+import { boolType, floatType } from "../core/objects/builtin_types.ts";
+import { bool, FloatObj, StrObj } from "../core/objects/values.ts";
+import { asDouble } from "../behaviour/protocols/convert.ts";
+import type { PyObject } from "../facts/structs.ts";
 
 /** 1 for a `float`, or an instance of a subclass. */
 export function PyFloat_Check(object: PyObject): number {

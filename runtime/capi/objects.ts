@@ -1,15 +1,15 @@
 // What any object can be asked: its text, truth, order, hash and class.
-import { bytesFrom } from "../builtins/bytes.ts";
-import { crash, describeValue } from "../errors/crash.ts";
-import { error, typeError } from "../errors/raise.ts";
-import { guarded, newReference, predicate, status } from "../gate.ts";
-import { LIMITS } from "../limits.ts";
-import { use, useNumber, useOptional, useString } from "../memory/references.ts";
-import { bytesType } from "../objects/builtin_types.ts";
-import type { Obj } from "../objects/object.ts";
-import { BytesObj, False, None, str, True } from "../objects/values.ts";
-import { lookupSpecial } from "../protocols/attributes.ts";
-import { call } from "../protocols/call.ts";
+import { bytesFrom } from "../behaviour/builtins/bytes.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { LIMITS } from "../facts/limits.ts";
+import { use, useNumber, useOptional, useString } from "../core/use.ts";
+import { bytesType } from "../core/objects/builtin_types.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { BytesObj, False, None, str, True } from "../core/objects/values.ts";
+import { lookupSpecial } from "../behaviour/protocols/attributes.ts";
+import { call } from "../behaviour/protocols/call.ts";
 import {
   compare,
   Comparison,
@@ -19,13 +19,13 @@ import {
   isSubclass,
   isTrue,
   unhashable,
-} from "../protocols/compare.ts";
-import { getItem, length, setItem } from "../protocols/items.ts";
-import { escapeCharacter, repr, reprObject, strObject } from "../protocols/text.ts";
-import { pair } from "../slots/adapters.ts";
-import { thread } from "../state/thread.ts";
-import { qualifiedName } from "../types/names.ts";
-import type { PyObject } from "./structs.ts";
+} from "../behaviour/protocols/compare.ts";
+import { getItem, length, setItem } from "../behaviour/protocols/items.ts";
+import { escapeCharacter, repr, reprObject, strObject } from "../behaviour/protocols/text.ts";
+import { pair } from "../behaviour/slots/adapters.ts";
+import { thread } from "../core/state/thread.ts";
+import { qualifiedName } from "../behaviour/types/names.ts";
+import type { PyObject } from "../facts/structs.ts";
 
 /** `repr(object)`. New reference. */
 export function PyObject_Repr(object: PyObject | null): PyObject | null {

@@ -1,6 +1,6 @@
-import { crash, describeValue } from "../errors/crash.ts";
-import { Obj } from "../objects/object.ts";
-import type { Box } from "./structs.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { Obj } from "../core/objects/object.ts";
+import type { Box } from "../facts/structs.ts";
 
 /** Writes an out-parameter. */
 export function store<T>(target: Box<T>, value: T): void {

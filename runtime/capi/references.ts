@@ -1,7 +1,7 @@
 // Counting references. Objects die at the next collection, not at their last release.
-import { crash } from "../errors/crash.ts";
-import { own, release, use } from "../memory/references.ts";
-import type { Box, PyObject, visitproc } from "./structs.ts";
+import { crash } from "../core/errors/crash.ts";
+import { own, release, use } from "../core/use.ts";
+import type { Box, PyObject, visitproc } from "../facts/structs.ts";
 
 /** Takes a reference. */
 export function Py_INCREF(object: PyObject): void {

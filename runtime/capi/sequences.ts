@@ -1,12 +1,12 @@
 // The sequence protocol.
-import { filled } from "../builtins/sequences.ts";
-import { newSlice } from "../builtins/slices.ts";
-import { error, typeError } from "../errors/raise.ts";
-import { guarded, newReference, predicate, status } from "../gate.ts";
-import { use, useAs, useNumber, useOptional, useString } from "../memory/references.ts";
-import { tupleType } from "../objects/builtin_types.ts";
-import type { Obj } from "../objects/object.ts";
-import { int, ListObj, NotImplemented, SequenceObj, tuple } from "../objects/values.ts";
+import { filled } from "../behaviour/builtins/sequences.ts";
+import { newSlice } from "../behaviour/builtins/slices.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { use, useAs, useNumber, useOptional, useString } from "../core/use.ts";
+import { tupleType } from "../core/objects/builtin_types.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { int, ListObj, NotImplemented, SequenceObj, tuple } from "../core/objects/values.ts";
 import {
   concatenate,
   contains,
@@ -15,11 +15,11 @@ import {
   positionsOf,
   sequenceItem,
   setSequenceItem,
-} from "../protocols/items.ts";
-import { itemsOf } from "../protocols/iteration.ts";
-import { tryOperator } from "../protocols/number.ts";
+} from "../behaviour/protocols/items.ts";
+import { itemsOf } from "../behaviour/protocols/iteration.ts";
+import { tryOperator } from "../behaviour/protocols/number.ts";
 import { asListOrTuple, uncheckedItem } from "./containers.ts";
-import type { PyObject } from "./structs.ts";
+import type { PyObject } from "../facts/structs.ts";
 
 /** 1 if an object has `sq_item`, and is no dict. */
 export function PySequence_Check(object: PyObject): number {

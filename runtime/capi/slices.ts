@@ -1,15 +1,15 @@
 // Slices.
-import { isSlice, newSlice, resolveSlice } from "../builtins/slices.ts";
-import { crash, describeValue } from "../errors/crash.ts";
-import { error, typeError } from "../errors/raise.ts";
-import { newReference, status } from "../gate.ts";
-import { use, useNumber, useOptional } from "../memory/references.ts";
-import type { Obj } from "../objects/object.ts";
-import { int, None } from "../objects/values.ts";
-import { asSize } from "../protocols/convert.ts";
-import { currentProfile } from "../state/thread.ts";
+import { isSlice, newSlice, resolveSlice } from "../behaviour/builtins/slices.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { newReference, status } from "../core/gate.ts";
+import { use, useNumber, useOptional } from "../core/use.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { int, None } from "../core/objects/values.ts";
+import { asSize } from "../behaviour/protocols/convert.ts";
+import { currentProfile } from "../core/state/thread.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "./structs.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 
 function sizeLimit(): number {
   return 2 ** (currentProfile().sizes.pointer * 8 - 1);

@@ -1,10 +1,10 @@
 // The macros that build a `PySlot`, and those that describe the build.
-import { ORIGIN } from "../errors/location.ts";
-import { SlotFlag } from "../objects/flags.ts";
-import { abiInfoFor, targetOf } from "../profiles/build_target.ts";
-import { DEFAULT_PROFILE } from "../profiles/registry.ts";
-import { thread } from "../state/thread.ts";
-import type { PyABIInfo, PySlot, SlotValue } from "./structs.ts";
+import { ORIGIN } from "../facts/location.ts";
+import { SlotFlag } from "../facts/flags.ts";
+import { abiInfoFor, targetOf } from "../facts/profiles/build_target.ts";
+import { DEFAULT_PROFILE } from "../facts/profiles/registry.ts";
+import { thread } from "../core/state/thread.ts";
+import type { PyABIInfo, PySlot, SlotValue } from "../facts/structs.ts";
 
 function slot(id: number, flags: number, member: string, value: unknown): PySlot {
   const made = { sl_id: id, sl_flags: flags, [ORIGIN]: thread.site } as Record<string, unknown>;

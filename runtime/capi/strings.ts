@@ -1,6 +1,6 @@
 // `str`. A C string is a JavaScript string; sizes count its UTF-8 bytes, and indices count code points.
-import { joinText } from "../builtins/str.ts";
-import { badArgument, error, suppressing, typeError } from "../errors/raise.ts";
+import { joinText } from "../behaviour/builtins/str.ts";
+import { badArgument, error, suppressing, typeError } from "../core/errors/raise.ts";
 import {
   bytesOfText,
   character,
@@ -10,9 +10,9 @@ import {
   encodeUtf8,
   useBytes,
   useText,
-} from "../formats/c_strings.ts";
-import { formatText } from "../formats/printf.ts";
-import { guarded, newReference, predicate } from "../gate.ts";
+} from "./formats/c_strings.ts";
+import { formatText } from "./formats/printf.ts";
+import { guarded, newReference, predicate } from "../core/gate.ts";
 import {
   own,
   takeOver,
@@ -22,14 +22,14 @@ import {
   useOptional,
   useOptionalString,
   useString,
-} from "../memory/references.ts";
-import { strType } from "../objects/builtin_types.ts";
-import { BytesObj, ListObj, str, StrObj } from "../objects/values.ts";
-import { getIterator, itemsOf } from "../protocols/iteration.ts";
-import type { InterpreterState } from "../state/interpreter.ts";
-import { currentInterpreter } from "../state/thread.ts";
+} from "../core/use.ts";
+import { strType } from "../core/objects/builtin_types.ts";
+import { BytesObj, ListObj, str, StrObj } from "../core/objects/values.ts";
+import { getIterator, itemsOf } from "../behaviour/protocols/iteration.ts";
+import type { InterpreterState } from "../core/state/interpreter.ts";
+import { currentInterpreter } from "../core/state/thread.ts";
 import { store } from "./out.ts";
-import type { Box, Pointer, PyObject } from "./structs.ts";
+import type { Box, Pointer, PyObject } from "../facts/structs.ts";
 
 /** `problem` words the `TypeError` for another type. */
 function textOf(object: PyObject, problem?: (typeName: string) => string): string {

@@ -1,15 +1,15 @@
 // C's structs and arrays, as views of bytes.
-import { crash, describeValue } from "../errors/crash.ts";
-import { addressOf } from "../memory/instance.ts";
-import { type Address, useAddress } from "../memory/memory.ts";
-import { use } from "../memory/references.ts";
-import { alignUp, type Scalar, scalarsFor } from "../memory/scalars.ts";
-import { Obj } from "../objects/object.ts";
-import type { Profile } from "../profiles/profile.ts";
-import { DEFAULT_PROFILE } from "../profiles/registry.ts";
-import { thread } from "../state/thread.ts";
-import { didYouMean } from "../suggest.ts";
-import type { Pointer, PyObject, PyTypeObject } from "./structs.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { addressOf } from "../behaviour/instances/layout.ts";
+import { type Address, useAddress } from "../core/memory/memory.ts";
+import { use } from "../core/use.ts";
+import { alignUp, type Scalar, scalarsFor } from "../core/memory/scalars.ts";
+import { Obj } from "../core/objects/object.ts";
+import type { Profile } from "../facts/profiles/profile.ts";
+import { DEFAULT_PROFILE } from "../facts/profiles/registry.ts";
+import { thread } from "../core/state/thread.ts";
+import { didYouMean } from "../facts/suggest.ts";
+import type { Pointer, PyObject, PyTypeObject } from "../facts/structs.ts";
 
 /**
  * The C types that a field can have, and how each reads. A `long` or a size beyond 2**53 arrives as a `bigint`, so that

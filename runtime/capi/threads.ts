@@ -1,11 +1,11 @@
 // Interpreters and threads. There is only one thread, so nothing here ever waits.
-import { crash, describeValue } from "../errors/crash.ts";
-import { error } from "../errors/raise.ts";
-import { guarded } from "../gate.ts";
-import { use, useNumber } from "../memory/references.ts";
-import { InterpreterState } from "../state/interpreter.ts";
-import { currentInterpreter, currentProcess } from "../state/thread.ts";
-import type { PyObject } from "./structs.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { error } from "../core/errors/raise.ts";
+import { guarded } from "../core/gate.ts";
+import { use, useNumber } from "../core/use.ts";
+import { InterpreterState } from "../core/state/interpreter.ts";
+import { currentInterpreter, currentProcess } from "../core/state/thread.ts";
+import type { PyObject } from "../facts/structs.ts";
 
 /** An interpreter. It is opaque. */
 export interface PyInterpreterState {

@@ -1,10 +1,10 @@
 // Tuples.
-import { itemAt } from "../builtins/slices.ts";
-import { badInternalCall } from "../errors/raise.ts";
-import { guarded, newReference, status } from "../gate.ts";
-import { use, useAs, useNumber, useOptional } from "../memory/references.ts";
-import { tupleType } from "../objects/builtin_types.ts";
-import { tuple, TupleObj } from "../objects/values.ts";
+import { itemAt } from "../behaviour/builtins/slices.ts";
+import { badInternalCall } from "../core/errors/raise.ts";
+import { guarded, newReference, status } from "../core/gate.ts";
+import { use, useAs, useNumber, useOptional } from "../core/use.ts";
+import { tupleType } from "../core/objects/builtin_types.ts";
+import { tuple, TupleObj } from "../core/objects/values.ts";
 import {
   checked,
   clamped,
@@ -15,7 +15,7 @@ import {
   uncheckedItem,
   useObjects,
 } from "./containers.ts";
-import type { PyObject } from "./structs.ts";
+import type { PyObject } from "../facts/structs.ts";
 
 /** 1 for a tuple, or an instance of a subclass. */
 export function PyTuple_Check(object: PyObject): number {

@@ -1,18 +1,18 @@
 // Making types, and asking about them.
-import { guarded, newReference, predicate, status } from "../gate.ts";
-import { itemData, typeData, typeDataSize } from "../memory/instance.ts";
-import { own, use, useNumber, useOptional, useType } from "../memory/references.ts";
-import { typeType } from "../objects/builtin_types.ts";
-import { TypeObj } from "../objects/type.ts";
-import { dictOf, str } from "../objects/values.ts";
-import { getAttribute, instanceDict } from "../protocols/attributes.ts";
-import { SLOTS } from "../slots/table.ts";
-import { typeFromSlots, typeFromSpec } from "../types/from_definition.ts";
-import { asModuleOfType, baseByToken, getSlot, moduleByToken, moduleOfType } from "../types/lookup.ts";
-import { qualifiedName } from "../types/names.ts";
-import { freezeType } from "../types/type_attributes.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { itemData, typeData, typeDataSize } from "../behaviour/instances/layout.ts";
+import { own, use, useNumber, useOptional, useType } from "../core/use.ts";
+import { typeType } from "../core/objects/builtin_types.ts";
+import { TypeObj } from "../core/objects/type.ts";
+import { dictOf, str } from "../core/objects/values.ts";
+import { getAttribute, instanceDict } from "../behaviour/protocols/attributes.ts";
+import { SLOTS } from "../facts/slots/table.ts";
+import { typeFromSlots, typeFromSpec } from "../behaviour/types/from_definition.ts";
+import { asModuleOfType, baseByToken, getSlot, moduleByToken, moduleOfType } from "../behaviour/types/lookup.ts";
+import { qualifiedName } from "../behaviour/types/names.ts";
+import { freezeType } from "../behaviour/types/type_attributes.ts";
 import { store } from "./out.ts";
-import type { Box, Pointer, PyObject, PySlot, PyType_Spec, PyTypeObject, SlotValue } from "./structs.ts";
+import type { Box, Pointer, PyObject, PySlot, PyType_Spec, PyTypeObject, SlotValue } from "../facts/structs.ts";
 
 /** Makes a type from slots. New reference. */
 export function PyType_FromSlots(slots: readonly PySlot[]): PyTypeObject | null {

@@ -1,5 +1,5 @@
 // Decides what each build exports, from the Linux libraries that were recorded and the headers of the other builds.
-import { NameTable, type PackedTable } from "../../runtime/profiles/name_table.ts";
+import { NameTable, type PackedTable } from "../../runtime/facts/profiles/name_table.ts";
 import { SYSTEMS } from "../headers/linker.ts";
 import { grouped, packed } from "../headers/tables.ts";
 import { data, groupsSource, NOTICE, tableSource } from "./data.ts";

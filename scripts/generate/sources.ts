@@ -1,6 +1,6 @@
 // The source files that follow from the slot table and from what CPython's headers define.
-import { exceptionTypes } from "../../runtime/objects/exception.ts";
-import { type DataType, INVALID_SLOT_ID, type SlotDefinition, SLOTS } from "../../runtime/slots/table.ts";
+import { exceptionTypes } from "../../runtime/core/objects/exception.ts";
+import { type DataType, INVALID_SLOT_ID, type SlotDefinition, SLOTS } from "../../runtime/facts/slots/table.ts";
 import { data, NOTICE } from "./data.ts";
 import { exportTable } from "./export_table.ts";
 import { symbols } from "./symbols.ts";
@@ -31,7 +31,7 @@ function slotIds(): string {
     }.`;
   return [
     NOTICE,
-    'import type * as C from "./structs.ts";\n',
+    'import type * as C from "../structs.ts";\n',
     "/** The type of each slot's value, by ID. */\nexport type SlotValues = {",
     ...rows.map(([, slot]) => `  ${slot.id}: ${typeOf(slot)};`),
     "};\n",
@@ -134,10 +134,10 @@ function builtinObjects(): string {
     ({ capsule: "PyCapsule", function: "builtin_function_or_method" })[name] ?? name.toLowerCase();
   return [
     NOTICE,
-    'import * as types from "../objects/builtin_types.ts";',
-    'import { exceptionTypes } from "../objects/exception.ts";',
-    'import * as values from "../objects/values.ts";',
-    'import type { PyObject, PyTypeObject } from "./structs.ts";\n',
+    'import * as types from "../core/objects/builtin_types.ts";',
+    'import { exceptionTypes } from "../core/objects/exception.ts";',
+    'import * as values from "../core/objects/values.ts";',
+    'import type { PyObject, PyTypeObject } from "../facts/structs.ts";\n',
     ...["None", "NotImplemented", "True", "False"].map((name) =>
       declare(`Py_${name}`, "PyObject", name, `values.${name}`)
     ),
@@ -152,10 +152,10 @@ function builtinObjects(): string {
 
 export function generatedSources(): Record<string, string> {
   return {
-    "runtime/capi/slot_ids.ts": slotIds(),
+    "runtime/facts/slots/ids.ts": slotIds(),
     "runtime/capi/constants.ts": constants(),
     "runtime/capi/builtin_objects.ts": builtinObjects(),
-    "runtime/profiles/symbols.ts": symbols(),
-    "runtime/profiles/export_table.ts": exportTable(),
+    "runtime/facts/profiles/symbols.ts": symbols(),
+    "runtime/facts/profiles/export_table.ts": exportTable(),
   };
 }

@@ -1,5 +1,5 @@
 // What each build target's headers give to an extension, from what a compiler made of them.
-import { NameTable, type PackedTable } from "../../runtime/profiles/name_table.ts";
+import { NameTable, type PackedTable } from "../../runtime/facts/profiles/name_table.ts";
 import { grouped, packed } from "../headers/tables.ts";
 import { data, groupsSource, NOTICE, tableSource } from "./data.ts";
 

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { BuildTarget } from "../../runtime/profiles/build_target.ts";
+import type { BuildTarget } from "../../runtime/facts/profiles/build_target.ts";
 import { execute, type Finished } from "../../tools/conformance/real/processes.ts";
 import type { Toolchain } from "../../tools/conformance/real/toolchain.ts";
 

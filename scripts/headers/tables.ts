@@ -1,5 +1,5 @@
 // Packs names by their rows, as `NameTable` reads them.
-import type { PackedTable } from "../../runtime/profiles/name_table.ts";
+import type { PackedTable } from "../../runtime/facts/profiles/name_table.ts";
 
 /** Groups names by a key. A name whose key is undefined is left out. */
 export function grouped(names: Iterable<string>, keyOf: (name: string) => string | undefined): Record<string, string> {

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type * as TypeScript from "typescript";
 import { kindOf, lazily, readText } from "../../importer/files.ts";
 import type { Finding } from "../../mod.ts";
-import { hintFor } from "../../runtime/errors/hint.ts";
+import { hintFor } from "../../runtime/core/errors/hint.ts";
 import { packageFile } from "../package_files.ts";
 
 type Compiler = typeof TypeScript;

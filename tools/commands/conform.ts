@@ -1,7 +1,7 @@
 import { InputError } from "../../mod.ts";
-import { packVersion } from "../../runtime/profiles/derive.ts";
-import { nearestRecorded, referenceFor } from "../../runtime/profiles/registry.ts";
-import { didYouMean } from "../../runtime/suggest.ts";
+import { packVersion } from "../../runtime/facts/profiles/derive.ts";
+import { nearestRecorded, referenceFor } from "../../runtime/facts/profiles/registry.ts";
+import { didYouMean } from "../../runtime/facts/suggest.ts";
 import type { Arguments, Command } from "../command.ts";
 import type { Outcome } from "../conformance/case.ts";
 import { type CaseInFile, readCases, rewriteCases, withOutcome } from "../conformance/case_file.ts";

@@ -8,7 +8,7 @@ import {
   Runtime,
   type TraceEvent,
 } from "../../mod.ts";
-import { INTERPRETER_KINDS } from "../../runtime/state/interpreter.ts";
+import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
 import { showCaveats } from "../render/binary.ts";

@@ -1,7 +1,7 @@
 import { extensionFile } from "../../importer/host/extension_file.ts";
 import { defaultProfilesFor, matrixOf } from "../../importer/host/matrix.ts";
 import type { Hint, MatrixCell, Profile } from "../../mod.ts";
-import { INTERPRETER_KINDS } from "../../runtime/state/interpreter.ts";
+import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, TIMEOUT, withTimeout } from "../options.ts";
 import { showCaveats } from "../render/binary.ts";

@@ -1,7 +1,7 @@
 // Builds an ordinary library from a case's statics, with nothing but the public C API.
 import type * as capi from "../../capi.ts";
 import type { Profile } from "../../mod.ts";
-import { knownSlots } from "../../runtime/slots/known.ts";
+import { knownSlots } from "../../runtime/facts/slots/known.ts";
 import {
   type ArrayStatic,
   type Call,

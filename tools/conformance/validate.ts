@@ -1,9 +1,9 @@
 // Checks a case: its shape with a schema, then what its names refer to.
 import * as v from "valibot";
 import * as capi from "../../capi.ts";
-import { INTERPRETER_KINDS } from "../../runtime/state/interpreter.ts";
-import { didYouMean } from "../../runtime/suggest.ts";
-import { closedObject, describeIssue, oneOf } from "../../runtime/validation.ts";
+import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
+import { didYouMean } from "../../runtime/facts/suggest.ts";
+import { closedObject, describeIssue, oneOf } from "../../runtime/facts/validation.ts";
 import { type Case, isArray, isCall, isConstant, marked, type Step, type Value } from "./case.ts";
 import { API, ROW_FIELDS, SIGNATURES, SINGLETONS, STRUCT_FIELDS, VERBS } from "./vocabulary.ts";
 

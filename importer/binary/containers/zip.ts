@@ -2,7 +2,7 @@
 // states, so only inflating is left to it.
 import type * as Crc from "crc-32";
 import type * as Fflate from "fflate";
-import { LIMITS } from "../../../runtime/limits.ts";
+import { LIMITS } from "../../../runtime/facts/limits.ts";
 import { lazily } from "../../files.ts";
 import { Bytes, decodeUtf8, Unreadable } from "./bytes.ts";
 import type { Room } from "./room.ts";

@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import * as capi from "../../../capi.ts";
 import { fileProblem } from "../../../importer/files.ts";
 import { InputError } from "../../../mod.ts";
-import { DEFAULT_PROFILE } from "../../../runtime/profiles/registry.ts";
+import { DEFAULT_PROFILE } from "../../../runtime/facts/profiles/registry.ts";
 import { packageFile } from "../../package_files.ts";
 import { callsOf, type Case, importedNames, isConstant, type Outcome, type Result, variablesOf } from "../case.ts";
 import { API, LAYOUT_FLAGS } from "../vocabulary.ts";

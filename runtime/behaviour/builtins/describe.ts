@@ -1,0 +1,108 @@
+// How the files of this folder give the built-in types their behaviour.
+import { error, typeError } from "../../core/errors/raise.ts";
+import { builtinDealloc, freeCollected, traverseNothing } from "../instances/destroy.ts";
+import { builtinTypes } from "../../core/objects/builtin_types.ts";
+import {
+  FunctionObj,
+  GetSetDescriptor,
+  type Getter,
+  type Method,
+  MethodDescriptor,
+  type Setter,
+} from "../../core/objects/callables.ts";
+import { MethodFlag, TypeFlag } from "../../facts/flags.ts";
+import type { Keywords, Obj } from "../../core/objects/object.ts";
+import type { TypeObj } from "../../core/objects/type.ts";
+import { None } from "../../core/objects/values.ts";
+import { indexSlots } from "../../facts/slots/known.ts";
+import type { TypeSlots } from "../../core/objects/natives.ts";
+import { SLOTS } from "../../facts/slots/table.ts";
+import { callLabel } from "../types/methods.ts";
+import { fillAndInherit } from "../types/ready.ts";
+
+/** A method's code, and the least and most positional arguments that it takes. Returning nothing gives None. */
+export type NativeMethod<Self> = [least: number, most: number, code: (self: Self, ...args: Obj[]) => Obj | void];
+
+export interface Behaviour<Self> {
+  /** Makes an empty instance, for types that can be extended. */
+  instantiate?: (type: TypeObj) => Self;
+  slots?: TypeSlots<Self>;
+  methods?: Record<string, NativeMethod<Self>>;
+  getters?: Record<string, Getter<Self> | [Getter<Self>, Setter<Self>]>;
+  /** What CPython has as read-only members, which refuse an assignment in other words than getters do. */
+  members?: Record<string, Getter<Self>>;
+  attributes?: Record<string, Obj>;
+}
+
+const behaviours = new Map<TypeObj, () => Behaviour<Obj>>();
+
+/** `behaviour` is not called until every module has loaded, so import cycles do no harm. */
+export function describe<Self extends Obj = Obj>(type: TypeObj, behaviour: () => Behaviour<Self>): void {
+  // Descriptors check that `self` is an instance of their type, which makes the cast safe.
+  behaviours.set(type, behaviour as unknown as () => Behaviour<Obj>);
+}
+
+function refuseAssignment(): never {
+  throw error("AttributeError", "readonly attribute");
+}
+
+export function checkArgumentCount(name: string, { length }: readonly Obj[], least: number, most: number): void {
+  if (length >= least && length <= most) return;
+  const bound = length < least ? least : most;
+  const qualifier = least === most ? "" : length < least ? "at least " : "at most ";
+  throw typeError(`${name} expected ${qualifier}${bound} argument${bound === 1 ? "" : "s"}, got ${length}`);
+}
+
+export function checkNoKeywords(name: string, keywords: Keywords): void {
+  if (keywords?.size) throw typeError(`${name}() takes no keyword arguments`);
+}
+
+export function nativeMethod<Self>(name: string, [least, most, code]: NativeMethod<Self>): Method {
+  return {
+    name,
+    doc: null,
+    flags: MethodFlag.FASTCALL,
+    invoke(self, args, keywords, via) {
+      if (keywords?.size) throw typeError(`${callLabel(via)} takes no keyword arguments`);
+      if (least === most && most < 2 && args.length !== most) {
+        throw typeError(
+          `${callLabel(via)} takes ${most ? "exactly one argument" : "no arguments"} (${args.length} given)`,
+        );
+      }
+      checkArgumentCount(name, args, least, most);
+      return code(self as Self, ...args) ?? None;
+    },
+  };
+}
+
+export function nativeFunction(name: string, method: NativeMethod<null>, moduleName: Obj): FunctionObj {
+  return new FunctionObj(nativeMethod(name, method), null, moduleName);
+}
+
+/** Readies every built-in type, once in the life of the JavaScript process. */
+export function readyBuiltins(): void {
+  if (builtinTypes[0].has(TypeFlag.READY)) return;
+  const table = indexSlots(SLOTS);
+  for (const type of builtinTypes) {
+    const { instantiate, slots = {}, methods = {}, getters = {}, members = {}, attributes = {} } =
+      behaviours.get(type)?.() ?? {};
+    type.instantiate = instantiate ?? type.base?.instantiate ?? type.instantiate;
+    type.slots = { tp_dealloc: builtinDealloc, ...slots };
+    if (type.has(TypeFlag.HAVE_GC)) {
+      type.slots = { tp_traverse: traverseNothing, tp_free: freeCollected, ...type.slots };
+    }
+    fillAndInherit(type, table.filter(({ field }) => field in slots), () => {
+      for (const [name, method] of Object.entries(methods)) {
+        type.attributes.set(name, new MethodDescriptor(type, nativeMethod(name, method)));
+      }
+      for (const [name, access] of Object.entries(getters)) {
+        const [get, set = null] = Array.isArray(access) ? access : [access];
+        type.attributes.set(name, new GetSetDescriptor(type, name, get, set));
+      }
+      for (const [name, get] of Object.entries(members)) {
+        type.attributes.set(name, new GetSetDescriptor(type, name, get, refuseAssignment));
+      }
+      for (const [name, value] of Object.entries(attributes)) type.attributes.set(name, value);
+    });
+  }
+}

@@ -1,0 +1,113 @@
+import { typeError, worded } from "../../core/errors/raise.ts";
+import type { Getter, Setter } from "../../core/objects/callables.ts";
+import { EXCEPTION_FIELDS, type ExceptionName, ExceptionObj, exceptionTypes } from "../../core/objects/exception.ts";
+import type { Obj } from "../../core/objects/object.ts";
+import { bool, False, ListObj, None, str, StrObj, True, tuple } from "../../core/objects/values.ts";
+import { getInstanceDict, getOptionalAttribute, setAttribute, setInstanceDict } from "../protocols/attributes.ts";
+import { itemsOf } from "../protocols/iteration.ts";
+import { repr, reprObject, strObject } from "../protocols/text.ts";
+import type { TypeSlots } from "../../core/objects/natives.ts";
+import { genericNew } from "../types/construct.ts";
+import { checkNoKeywords, describe } from "./describe.ts";
+
+type Accessor = [Getter<ExceptionObj>, Setter<ExceptionObj>];
+
+function plainText({ args }: ExceptionObj): Obj {
+  return args.length ? strObject(args.length === 1 ? args[0] : tuple(args)) : str("");
+}
+
+function link(name: "cause" | "context"): Accessor {
+  return [(self) => self[name] ?? None, (self, value) => {
+    if (value !== None && !(value instanceof ExceptionObj)) {
+      throw typeError(`exception ${name} must be None or derive from BaseException`);
+    }
+    const linked = value instanceof ExceptionObj ? value : null;
+    if (name === "cause") self.setCause(linked);
+    else self.context = linked;
+  }];
+}
+
+function addNote(self: ExceptionObj, note: Obj): void {
+  if (!(note instanceof StrObj)) throw worded("note-not-str", { type: note.type.tp_name });
+  let notes = getOptionalAttribute(self, "__notes__");
+  if (!notes) setAttribute(self, "__notes__", notes = new ListObj([]));
+  if (!(notes instanceof ListObj)) throw typeError("Cannot add note: __notes__ is not a list");
+  notes.items.push(note);
+}
+
+/** The fields that default to an argument. */
+const ARGUMENT_OF: Record<string, (args: readonly Obj[]) => Obj | undefined> = {
+  value: (args) => args[0],
+  code: (args) => args.length > 1 ? tuple(args) : args[0],
+  msg: (args) => args.length === 1 ? args[0] : undefined,
+  errno: (args) => args.length > 1 ? args[0] : undefined,
+  strerror: (args) => args[1],
+};
+
+function field(name: string): Accessor {
+  return [
+    (self) => self.fields?.get(name) ?? ARGUMENT_OF[name]?.(self.args) ?? None,
+    (self, value) => void (self.fields ??= new Map()).set(name, value ?? None),
+  ];
+}
+
+/** Each class has its own `__new__` in CPython, all with this one function. */
+function newException(type: ExceptionObj["type"], args: readonly Obj[]): Obj {
+  return Object.assign(genericNew(type), { args });
+}
+
+function initializer(keywordFields: readonly string[]): TypeSlots<ExceptionObj>["tp_init"] {
+  return (self, args, keywords) => {
+    const unknown = [...keywords ?? []].filter(([name]) => !keywordFields.includes(name));
+    checkNoKeywords(self.type.tp_name, new Map(unknown));
+    self.args = args;
+    if (keywords?.size) self.fields = new Map(keywords);
+  };
+}
+
+describe<ExceptionObj>(exceptionTypes.BaseException, () => ({
+  instantiate: (type) => new ExceptionObj(type, []),
+  slots: {
+    tp_new: newException,
+    tp_init: initializer([]),
+    tp_str: plainText,
+    tp_repr: ({ type, args }) =>
+      str(`${type.tp_name.split(".").at(-1)}${args.length === 1 ? `(${repr(args[0])})` : repr(tuple(args))}`),
+  },
+  methods: { add_note: [1, 1, addNote] },
+  getters: {
+    __dict__: [getInstanceDict, setInstanceDict],
+    __suppress_context__: [(self) => bool(self.suppressesContext), (self, value) => {
+      if (!value) throw typeError("can't delete numeric/char attribute");
+      if (value !== True && value !== False) throw typeError("attribute value type must be bool");
+      self.suppressesContext = value === True;
+    }],
+    __cause__: link("cause"),
+    __context__: link("context"),
+    __traceback__: () => None,
+    args: [(self) => tuple(self.args), (self, value) => {
+      if (!value) throw typeError("args may not be deleted");
+      self.args = itemsOf(value);
+    }],
+  },
+}));
+
+const OWN_SLOTS: Partial<Record<ExceptionName, () => TypeSlots<ExceptionObj>>> = {
+  KeyError: () => ({ tp_str: (self) => self.args.length === 1 ? reprObject(self.args[0]) : plainText(self) }),
+  OSError: () => ({
+    tp_str: (self) =>
+      self.args.length < 2
+        ? plainText(self)
+        : str(`[Errno ${strObject(self.args[0]).value}] ${strObject(self.args[1]).value}`),
+  }),
+  ImportError: () => ({ tp_init: initializer(["name", "path"]) }),
+  AttributeError: () => ({ tp_init: initializer(["name", "obj"]) }),
+  NameError: () => ({ tp_init: initializer(["name"]) }),
+};
+
+for (const name of Object.keys(exceptionTypes).slice(1) as ExceptionName[]) {
+  describe<ExceptionObj>(exceptionTypes[name], () => ({
+    slots: OWN_SLOTS[name]?.(),
+    getters: Object.fromEntries((EXCEPTION_FIELDS[name] ?? []).map((each) => [each, field(each)])),
+  }));
+}

@@ -1,0 +1,109 @@
+import { error, notEmulated, typeError, worded } from "../../core/errors/raise.ts";
+import { mappingProxyType, typeType } from "../../core/objects/builtin_types.ts";
+import type { Getter, Setter } from "../../core/objects/callables.ts";
+import type { Obj } from "../../core/objects/object.ts";
+import { TypeObj } from "../../core/objects/type.ts";
+import {
+  DictObj,
+  int,
+  ListObj,
+  None,
+  NotImplemented,
+  RecordObj,
+  str,
+  StrObj,
+  strOrNone,
+  tuple,
+} from "../../core/objects/values.ts";
+import { at } from "../protocols/text.ts";
+import { newClass } from "../types/class_statement.ts";
+import { callType } from "../types/construct.ts";
+import { linearize } from "../types/hierarchy.ts";
+import { displayName, moduleOf, splitDoc } from "../types/names.ts";
+import { getTypeAttribute, setTypeAttribute } from "../types/type_attributes.ts";
+import { describe } from "./describe.ts";
+
+function writable(
+  name: string,
+  get: Getter<TypeObj>,
+  set: (type: TypeObj, value: Obj) => unknown,
+): [Getter<TypeObj>, Setter<TypeObj>] {
+  return [get, (type, value) => {
+    if (!value) throw worded("delete-type-attribute", { name, type: type.tp_name });
+    set(type, value);
+  }];
+}
+
+function text(type: TypeObj, name: string, value: Obj): string {
+  if (value instanceof StrObj) return value.value;
+  throw typeError(`can only assign string to ${type.tp_name}.${name}, not '${value.type.tp_name}'`);
+}
+
+function rename(type: TypeObj, value: Obj): void {
+  const name = text(type, "__name__", value);
+  if (name.includes("\0")) throw error("ValueError", "type name must not contain null characters");
+  type.tp_name = type.name = name;
+}
+
+function subclassesOf(type: TypeObj): Obj {
+  if (!type.isHeapType) throw notEmulated("the subclasses of built-in types");
+  return new ListObj([...type.subclasses ?? []]);
+}
+
+function getModule(type: TypeObj): Obj {
+  const module = moduleOf(type);
+  if (!module) throw error("AttributeError", "__module__");
+  return module;
+}
+
+function getDoc(type: TypeObj): Obj {
+  const doc = type.isHeapType && type.attributes.get("__doc__") || None;
+  return doc.type.slots.tp_descr_get?.(doc, null, type) ?? doc;
+}
+
+describe<TypeObj>(typeType, () => ({
+  instantiate: (metaclass) => new TypeObj(metaclass, ""),
+  slots: {
+    tp_repr: (type) => str(type.tp_name ? `<class '${displayName(type)}'>` : `<class ${at(type)}>`),
+    tp_call: callType,
+    tp_getattro: getTypeAttribute,
+    tp_setattro: setTypeAttribute,
+    nb_or(left, right) {
+      if (![left, right].every((operand) => operand instanceof TypeObj || operand === None)) return NotImplemented;
+      throw notEmulated("union types");
+    },
+    tp_new: newClass,
+    tp_init(_, args) {
+      if (args.length !== 1 && args.length !== 3) throw typeError("type.__init__() takes 1 or 3 arguments");
+    },
+  },
+  methods: { mro: [0, 0, (type) => new ListObj(linearize(type))], __subclasses__: [0, 0, subclassesOf] },
+  getters: {
+    __name__: writable(
+      "__name__",
+      (type) => str(type.name),
+      rename,
+    ),
+    __qualname__: writable(
+      "__qualname__",
+      (type) => str(type.qualname),
+      (type, name) => type.qualname = text(type, "__qualname__", name),
+    ),
+    __module__: writable("__module__", getModule, (type, module) => type.attributes.set("__module__", module)),
+    __doc__: writable("__doc__", getDoc, (type, doc) => type.attributes.set("__doc__", doc)),
+    __text_signature__: (type) => strOrNone(splitDoc(type.tp_name, type.doc).signature),
+    __dict__: (type) => new RecordObj(mappingProxyType, { mapping: new DictObj(undefined, type.attributes) }),
+    __bases__: writable("__bases__", (type) => tuple(type.bases), () => {
+      throw notEmulated("assigning __bases__");
+    }),
+    __mro__: (type) => tuple(type.mro),
+  },
+  members: {
+    __base__: (type) => type.base ?? None,
+    __flags__: (type) => int(type.tp_flags),
+    __basicsize__: (type) => int(type.tp_basicsize),
+    __itemsize__: (type) => int(type.tp_itemsize),
+    __dictoffset__: (type) => int(type.layout.dictoffset),
+    __weakrefoffset__: (type) => int(type.layout.weakrefoffset),
+  },
+}));

@@ -1,0 +1,62 @@
+import { Raised, typeError, wording } from "../../core/errors/raise.ts";
+import { FunctionObj } from "../../core/objects/callables.ts";
+import { TypeFlag } from "../../facts/flags.ts";
+import type { Keywords, Obj } from "../../core/objects/object.ts";
+import { TypeObj } from "../../core/objects/type.ts";
+import { type DictObj, str, StrObj, tuple, TupleObj } from "../../core/objects/values.ts";
+import { adapt } from "../slots/adapters.ts";
+import type { Natives } from "../../core/objects/natives.ts";
+import { repr } from "./text.ts";
+
+export function keywordsOf(dict: DictObj): Keywords {
+  const keywords = new Map<string, Obj>();
+  for (const [key, value] of dict.entries) {
+    if (typeof key !== "string") throw typeError("keywords must be strings");
+    keywords.set(key, value);
+  }
+  return keywords;
+}
+
+/** Arguments as vectorcall passes them: keyword values after the positional ones, and a tuple of their names. */
+export function asVector(args: readonly Obj[], keywords: Keywords): [readonly Obj[], Obj | null] {
+  if (!keywords?.size) return [args, null];
+  return [[...args, ...keywords.values()], tuple([...keywords.keys()].map(str))];
+}
+
+export function fromVector(values: readonly Obj[], positional: number, names: Obj | null): [Obj[], Keywords] {
+  const keys = names instanceof TupleObj ? names.items as StrObj[] : [];
+  const keywords = keys.length ? new Map(keys.map(({ value }, index) => [value, values[positional + index]])) : null;
+  return [values.slice(0, positional), keywords];
+}
+
+/** The function that the instance itself carries, at its type's `tp_vectorcall_offset`. */
+export function storedVectorcall(callable: Obj): Natives["vectorcallfunc"] | undefined {
+  if (callable instanceof TypeObj) return callable.slots.tp_vectorcall;
+  const code = callable.memory?.pointers?.get(callable.type.vectorcallOffset);
+  return code ? adapt("vectorcallfunc", code) : undefined;
+}
+
+export function call(callable: Obj, args: readonly Obj[], keywords: Keywords = null): Obj {
+  try {
+    if (callable instanceof FunctionObj) return callable.method.invoke(callable.self, args, keywords, callable);
+    const { type } = callable;
+    const vectorcall = type.has(TypeFlag.HAVE_VECTORCALL) && storedVectorcall(callable);
+    if (vectorcall) {
+      const [values, names] = asVector(args, keywords);
+      return vectorcall(callable, values, args.length, names);
+    }
+    if (!type.slots.tp_call) throw typeError(`'${type.tp_name}' object is not callable`);
+    return type.slots.tp_call(callable, args, keywords);
+  } catch (thrown) {
+    throw blame(thrown, callable);
+  }
+}
+
+/** CPython checks results only at calls, so the innermost callable is named for a slot that broke the convention. */
+function blame(thrown: unknown, callable: Obj): unknown {
+  if (!(thrown instanceof Raised && thrown.exception.blame)) return thrown;
+  const rule = thrown.exception.blame;
+  thrown.exception.blame = null;
+  thrown.exception.args = [str(wording(rule, { callable: repr(callable) })[1])];
+  return thrown;
+}

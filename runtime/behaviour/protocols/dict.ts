@@ -1,0 +1,75 @@
+// Dict operations. `DictObj` is only data, since finding a key can run any code.
+import { error, errorWith, isRaised, typeError, worded } from "../../core/errors/raise.ts";
+import { exceptionTypes } from "../../core/objects/exception.ts";
+import type { Obj } from "../../core/objects/object.ts";
+import { DictObj, type Integer, StrObj } from "../../core/objects/values.ts";
+import { qualifiedIfShown } from "../types/names.ts";
+import { getOptionalAttribute } from "./attributes.ts";
+import { call } from "./call.ts";
+import { equals, hash } from "./compare.ts";
+import { getItem } from "./items.ts";
+import { itemsOf } from "./iteration.ts";
+import { exceptionText } from "./text.ts";
+
+function hashOfKey(key: Obj): Integer {
+  try {
+    return hash(key);
+  } catch (thrown) {
+    if (!isRaised(thrown, "TypeError") || thrown.exception.type !== exceptionTypes.TypeError) throw thrown;
+    throw worded("unhashable-key", { qualified: qualifiedIfShown(key.type), problem: exceptionText(thrown.exception) });
+  }
+}
+
+/** The key in `entries` that equals `key`. With `adding`, a new key is entered under its hash. */
+function storedKey(dict: DictObj, key: Obj, adding = false): string | Obj {
+  if (key instanceof StrObj) return key.value;
+  const code = hashOfKey(key);
+  const candidates = dict.keysByHash?.get(code)?.filter((candidate) => dict.entries.has(candidate)) ?? [];
+  const found = candidates.find((candidate) => equals(candidate, key));
+  if (!found && adding) (dict.keysByHash ??= new Map()).set(code, [...candidates, key]);
+  return found ?? key;
+}
+
+export function dictGet(dict: DictObj, key: Obj): Obj | undefined {
+  return dict.entries.get(storedKey(dict, key));
+}
+
+export function dictSet(dict: DictObj, key: Obj, value: Obj): void {
+  dict.entries.set(storedKey(dict, key, true), value);
+}
+
+/** Removes a key, and gives its value if it was there. */
+export function dictPop(dict: DictObj, key: Obj): Obj | undefined {
+  const stored = storedKey(dict, key);
+  const value = dict.entries.get(stored);
+  dict.entries.delete(stored);
+  if (!dict.entries.size) dict.keysByHash = null;
+  return value;
+}
+
+export function keyError(key: Obj): unknown {
+  return errorWith("KeyError", [key]);
+}
+
+/** Adds the entries of a mapping, or of an iterable of pairs. */
+export function dictUpdate(dict: DictObj, source: Obj): DictObj {
+  if (source instanceof DictObj) {
+    for (const [key, value] of [...source.entries]) {
+      if (typeof key === "string") dict.entries.set(key, value);
+      else dictSet(dict, key, value);
+    }
+    return dict;
+  }
+  const keys = getOptionalAttribute(source, "keys");
+  if (keys) { for (const key of itemsOf(call(keys, []))) dictSet(dict, key, getItem(source, key)); }
+  else itemsOf(source, false).forEach((pair, index) => dictSet(dict, ...asPair(pair, index)));
+  return dict;
+}
+
+function asPair(pair: Obj, index: number): [Obj, Obj] {
+  const { tp_iter, sq_item } = pair.type.slots;
+  if (!tp_iter && !sq_item) throw typeError("object is not iterable");
+  const items = itemsOf(pair);
+  if (items.length === 2) return [items[0], items[1]];
+  throw error("ValueError", `dictionary update sequence element #${index} has length ${items.length}; 2 is required`);
+}

@@ -1,0 +1,101 @@
+// `type(name, bases, namespace)`, which is what a `class` statement and `PyErr_NewException` come to.
+import { notEmulated, typeError } from "../../core/errors/raise.ts";
+import { freeCollected, subtypeDealloc } from "../instances/destroy.ts";
+import { allocate } from "../instances/layout.ts";
+import { objectType, typeType } from "../../core/objects/builtin_types.ts";
+import { GetSetDescriptor } from "../../core/objects/callables.ts";
+import { TypeFlag as Flag } from "../../facts/flags.ts";
+import type { Keywords, Obj } from "../../core/objects/object.ts";
+import type { TypeObj } from "../../core/objects/type.ts";
+import { DictObj, None, str, StrObj, TupleObj } from "../../core/objects/values.ts";
+import { getInstanceDict, lookupSpecial, setInstanceDict } from "../protocols/attributes.ts";
+import { call } from "../protocols/call.ts";
+import { updateAllSlots } from "../slots/update.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import { allocateType } from "./construct.ts";
+import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
+import { fillAndInherit, finishHeapType } from "./ready.ts";
+
+function argumentsOf(args: readonly Obj[]): [StrObj, TupleObj, DictObj] {
+  if (args.length !== 3) throw typeError(`type.__new__() takes exactly 3 arguments (${args.length} given)`);
+  ([[StrObj, "str"], [TupleObj, "tuple"], [DictObj, "dict"]] as const).forEach(([kind, name], index) => {
+    const given: Obj = args[index];
+    const actual = given === None ? "None" : given.type.tp_name;
+    if (!(given instanceof kind)) {
+      throw typeError(`type.__new__() argument ${index + 1} must be ${name}, not ${actual}`);
+    }
+  });
+  return args as [StrObj, TupleObj, DictObj];
+}
+
+/** The nearest base that is not a `class` statement's does the traversing and clearing. */
+function subtypeTraverse(self: Obj, visit: (referent: Obj) => unknown): void {
+  let base = self.type;
+  while (base.slots.tp_traverse === subtypeTraverse) base = base.base!;
+  base.slots.tp_traverse?.(self, visit);
+}
+
+function subtypeClear(self: Obj): boolean {
+  let base = self.type;
+  while (base.slots.tp_clear === subtypeClear) base = base.base!;
+  return base.slots.tp_clear?.(self) ?? false;
+}
+
+function addDictAndWeakrefs(type: TypeObj, base: TypeObj): void {
+  const add = (descriptor: GetSetDescriptor, flag: number): void => {
+    type.flags |= flag;
+    if (!type.attributes.has(descriptor.name)) type.attributes.set(descriptor.name, descriptor);
+  };
+  const { dictoffset, weakrefoffset, itemsize } = base.layout;
+  if (!dictoffset) add(new GetSetDescriptor(type, "__dict__", getInstanceDict, setInstanceDict), Flag.MANAGED_DICT);
+  if (!weakrefoffset && (!itemsize || currentProfile().policies.weakrefsWithItems)) {
+    add(new GetSetDescriptor(type, "__weakref__", () => None, null), Flag.MANAGED_WEAKREF);
+  }
+}
+
+function callCreationHooks(type: TypeObj, keywords: Keywords): void {
+  for (const [name, value] of [...type.attributes]) {
+    const setName = lookupSpecial(value, "__set_name__");
+    if (setName) call(setName, [type, str(name)]);
+  }
+  const hook = type.mro.slice(1).find((base) => base.attributes.has("__init_subclass__"))?.lookup("__init_subclass__");
+  if (hook) call(hook.type.slots.tp_descr_get?.(hook, null, type) ?? hook, [], keywords);
+}
+
+/** `type.__new__`. */
+export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Keywords): Obj {
+  const [{ value: name }, { items }, namespace] = argumentsOf(args);
+  const bases = items.length ? [...items] : [objectType];
+  const winner = winningMetaclass(metaclass, items);
+  if (winner !== metaclass && winner.slots.tp_new !== typeType.slots.tp_new) {
+    if (!winner.slots.tp_new) throw typeError(`cannot create '${winner.tp_name}' instances`);
+    return winner.slots.tp_new(winner, args, keywords);
+  }
+  const base = layoutBase(bases);
+  if (namespace.entries.has("__slots__")) throw notEmulated("__slots__");
+
+  const type = allocateType(winner, name, bases as TypeObj[], base);
+  for (const [key, value] of namespace.entries) if (typeof key === "string") type.attributes.set(key, value);
+  const [qualname, doc] = [type.attributes.get("__qualname__"), type.attributes.get("__doc__")];
+  type.attributes.delete("__qualname__");
+  // CPython takes the module from the calling frame. A host stands for the main script.
+  if (!type.attributes.has("__module__")) type.attributes.set("__module__", str("__main__"));
+  type.name = name;
+  type.qualname = qualname instanceof StrObj ? qualname.value : name;
+  type.doc = doc instanceof StrObj ? doc.value : null;
+  type.flags = Flag.HEAPTYPE | Flag.BASETYPE | Flag.HAVE_GC;
+  type.ownLayout = base.layout;
+  type.slots = {
+    tp_dealloc: subtypeDealloc,
+    tp_alloc: allocate,
+    tp_free: freeCollected,
+    tp_traverse: subtypeTraverse,
+    tp_clear: subtypeClear,
+  };
+  type.mro = resolutionOrder(type);
+  fillAndInherit(type, [], () => addDictAndWeakrefs(type, base));
+  finishHeapType(type);
+  updateAllSlots(type);
+  callCreationHooks(type, keywords);
+  return type;
+}

@@ -1,0 +1,195 @@
+// `PyType_FromSlots` and the four functions that take a spec.
+import type { PyType_Spec } from "../../facts/structs.ts";
+
+import { crash } from "../../core/errors/crash.ts";
+import type { Place } from "../../core/errors/hint.ts";
+import { originOf } from "../../facts/location.ts";
+import { Raised } from "../../core/errors/raise.ts";
+import { advise, caution, isChecking, refusal, refuse } from "../../core/errors/report.ts";
+import { traced, tracer, typeNameIn } from "../../core/errors/trace.ts";
+import { subtypeDealloc } from "../instances/destroy.ts";
+import { use, useType } from "../../core/use.ts";
+import { objectType, typeType } from "../../core/objects/builtin_types.ts";
+import { MemberDescriptor } from "../../core/objects/callables.ts";
+import { TypeFlag } from "../../facts/flags.ts";
+import type { Obj } from "../../core/objects/object.ts";
+import { TypeObj } from "../../core/objects/type.ts";
+import { str, TupleObj } from "../../core/objects/values.ts";
+import { exceptionText, repr } from "../protocols/text.ts";
+import { adapt, isSignature } from "../slots/adapters.ts";
+import { runAddedSlots } from "../slots/added.ts";
+import { knownSlots, type Slot } from "../../facts/slots/known.ts";
+import { byField } from "../../core/objects/natives.ts";
+import { checkStruct } from "../slots/values.ts";
+import { currentProcess, currentProfile, thread } from "../../core/state/thread.ts";
+import { allocateType } from "./construct.ts";
+import { TypeDefinition } from "./definition.ts";
+import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
+import { checkLayout, planLayout } from "./layout.ts";
+import { addGetSets, addMethods } from "./methods.ts";
+import { qualifiedIfShown, splitDoc } from "./names.ts";
+import { fillAndInherit, finishHeapType } from "./ready.ts";
+
+/** The arguments that go with a spec. */
+export interface SpecArguments {
+  metaclass?: TypeObj | null;
+  module?: Obj | null;
+  bases?: Obj | null;
+  /** Whether the function is `PyType_FromMetaclass`, which never tolerated a metaclass's `tp_new`. */
+  namesMetaclass?: boolean;
+}
+
+export function typeFromSlots(slots: unknown): TypeObj {
+  return create(new TypeDefinition(slots, null), {});
+}
+
+export function typeFromSpec(spec: PyType_Spec, given: SpecArguments): TypeObj {
+  checkStruct(spec, "PyType_Spec", ["name", "basicsize", "itemsize", "flags", "slots"]);
+  advise("soft-deprecated", "making a type from a PyType_Spec is soft-deprecated");
+  return create(new TypeDefinition(spec.slots, spec), given);
+}
+
+function create(definition: TypeDefinition, given: SpecArguments): TypeObj {
+  try {
+    const name = definition.name ?? (tracer() && typeNameIn(definition.slots));
+    return traced("type", name ?? "", () => build(definition.read(), given));
+  } catch (thrown) {
+    if (!(thrown instanceof Raised && thrown.exception.hint && isChecking())) throw thrown;
+    // Hand back a plain type in its place, so that the exec slot goes on and its later faults are found too.
+    currentProcess().findings!.push({
+      ...thrown.exception.hint,
+      severity: "fault",
+      message: exceptionText(thrown.exception),
+    });
+    const name = definition.name ?? "unnamed.Type";
+    return build(new TypeDefinition([{}], { name, flags: TypeFlag.BASETYPE, slots: [] }).read(), {});
+  }
+}
+
+/** What is given as an argument is blamed on the call, which is the default place. */
+function placeOfBases(definition: TypeDefinition, argument: Obj | null | undefined): Place {
+  return argument ? {} : definition.at(definition.valueOf("tp_bases") ? "tp_bases" : "tp_base");
+}
+
+function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): readonly Obj[] {
+  const { baseSlotsAlike, bothBaseSlotsWarn } = currentProfile().policies;
+  const [several, single] = [definition.valueOf("tp_bases"), definition.valueOf("tp_base")];
+  const place = placeOfBases(definition, argument);
+  if (several && single && bothBaseSlotsWarn) caution("both-base-slots", { name: definition.name! }, place);
+  const nullBase = !argument && !several && !single && !baseSlotsAlike && definition.entries.get("tp_base");
+  if (nullBase) throw crash("bad-argument", "Py_tp_base is NULL, and is used as the base", nullBase);
+  const given = argument ?? use(several ?? single ?? objectType, place);
+  if (!baseSlotsAlike && !argument) {
+    if (!several) return [given];
+    if (!(given instanceof TupleObj)) throw refusal("bad-bases/not-a-tuple", {}, place);
+  }
+  const bases = given instanceof TupleObj ? [...given.items] : [given];
+  if (!bases.length) {
+    advise("empty-bases", "the tuple of bases is empty", place);
+    if (isChecking()) return [objectType];
+    const raised = refusal("empty-bases", {}, place);
+    raised.exception.blame = "silent-failure";
+    throw raised;
+  }
+
+  return bases;
+}
+
+function checkImmutability(definition: TypeDefinition, bases: readonly Obj[]): void {
+  if (!(definition.flags & TypeFlag.IMMUTABLETYPE)) return;
+  for (const base of bases) {
+    if (!(base instanceof TypeObj) || base.has(TypeFlag.IMMUTABLETYPE)) continue;
+    const details = { name: definition.name!, base: base.tp_name, qualified: qualifiedIfShown(base) };
+    if (currentProfile().policies.mutableBaseRefused) refuse("mutable-base", details, definition.at("tp_flags"));
+    else caution("mutable-base/deprecated", details, definition.at("tp_flags"));
+  }
+}
+
+function metaclassOf(definition: TypeDefinition, bases: readonly Obj[], given: SpecArguments): TypeObj {
+  const place = given.metaclass ? {} : definition.entries.get("tp_metaclass") ?? placeOfBases(definition, given.bases);
+  const metaclass = winningMetaclass(
+    given.metaclass ?? useType(definition.valueOf("tp_metaclass") ?? typeType),
+    bases,
+    place,
+  );
+  if (!metaclass.isSubtypeOf(typeType)) {
+    throw refusal("metaclass-conflict/not-a-type", { metaclass: repr(metaclass) }, place);
+  }
+  if (metaclass.slots.tp_new && metaclass.slots.tp_new !== typeType.slots.tp_new) {
+    if (given.namesMetaclass || currentProfile().policies.metaclassNewRefused) refuse("metaclass-with-new", {}, place);
+    else caution("metaclass-with-new/deprecated", { name: definition.name! }, place);
+  }
+  return metaclass;
+}
+
+/** Sets the function slots, and lists them in the table's order. */
+function setFunctions(type: TypeObj, definition: TypeDefinition): Slot[] {
+  const given: Slot[] = [];
+  for (const { slot, value } of definition.entries.values()) {
+    if (value === null || !isSignature(slot.value)) continue;
+    byField(type)[slot.field] = adapt(slot.value, value);
+    given.push(slot);
+  }
+  type.slots.tp_dealloc ??= subtypeDealloc;
+  return given.sort((a, b) => a.index - b.index);
+}
+
+function addAttributes(type: TypeObj, definition: TypeDefinition): void {
+  const [methods, getset] = [definition.valueOf("tp_methods"), definition.valueOf("tp_getset")];
+  if (methods) addMethods(type, methods, definition.at("tp_methods"));
+  for (const member of type.members) {
+    if (!type.attributes.has(member.name)) type.attributes.set(member.name, new MemberDescriptor(type, member));
+  }
+  if (getset) addGetSets(type, getset, definition.at("tp_getset"));
+  type.tables = { tp_methods: methods, tp_getset: getset };
+}
+
+function finishAttributes(
+  type: TypeObj,
+  definition: TypeDefinition,
+  own: { dictoffset: number; weakrefoffset: number },
+): void {
+  const { attributes, tp_name: name } = type;
+  if (type.doc !== null) attributes.set("__doc__", str(splitDoc(name, type.doc).text!));
+  if (own.weakrefoffset) attributes.delete("__weaklistoffset__");
+  if (own.dictoffset) attributes.delete("__dictoffset__");
+  if (attributes.has("__module__")) return;
+  const dot = name.lastIndexOf(".");
+  if (dot >= 0) attributes.set("__module__", str(name.slice(0, dot)));
+  else caution("type-name-without-dot", { name }, definition.at("tp_name"));
+}
+
+function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
+  const name = definition.name!;
+  const basesPlace = placeOfBases(definition, given.bases);
+  definition.flags &= ~knownSlots(currentProfile()).missingTypeFlags;
+  const bases = basesOf(definition, given.bases);
+  checkImmutability(definition, bases);
+  const baseFoundEarly = currentProfile().policies.basesCheckedBeforeMetaclass && layoutBase(bases, basesPlace);
+  const metaclass = metaclassOf(definition, bases, given);
+  const base = baseFoundEarly || layoutBase(bases, basesPlace);
+  const { layout, vectorcallOffset, members } = planLayout(definition, base);
+
+  const type = allocateType(metaclass, name, bases as TypeObj[], base);
+  type.name = type.qualname = name.slice(name.lastIndexOf(".") + 1);
+  type.flags = definition.flags | TypeFlag.HEAPTYPE;
+  type.doc = definition.doc;
+  type.token = definition.token;
+  const module = given.module ?? definition.valueOf("tp_module");
+  type.module = module ? use(module, definition.at("tp_module")) : null;
+  type.ownLayout = layout;
+  type.vectorcallOffset = vectorcallOffset;
+  type.members = members;
+  type.extendsBase = definition.extraSize > 0;
+  type.origin = originOf(definition.spec ?? definition.slots) ?? thread.site;
+  const functions = setFunctions(type, definition);
+
+  type.mro = resolutionOrder(type, basesPlace);
+  fillAndInherit(type, functions, () => addAttributes(type, definition));
+  finishHeapType(type, definition.at("tp_flags"), definition.entries.get("tp_free"));
+  checkLayout(type, definition);
+  finishAttributes(type, definition, layout);
+  runAddedSlots(type, definition.entries.values());
+  tracer()?.({ event: "type", name, base: base.tp_name, basicsize: type.tp_basicsize, itemsize: type.tp_itemsize });
+  return type;
+}

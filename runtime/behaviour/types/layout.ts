@@ -1,0 +1,115 @@
+// Works out a new type's sizes and offsets (PEP 697), and checks them.
+import type { PyMemberDef } from "../../facts/structs.ts";
+
+import { advise, isChecking, refuse } from "../../core/errors/report.ts";
+import { typeDataOffset } from "../instances/layout.ts";
+import { useOptionalString, useString } from "../../core/use.ts";
+import { alignUp } from "../../core/memory/scalars.ts";
+import { objectType } from "../../core/objects/builtin_types.ts";
+import { MemberFlag, TypeFlag } from "../../facts/flags.ts";
+import type { TypeObj } from "../../core/objects/type.ts";
+import type { Layout } from "../../facts/profiles/profile.ts";
+import { placeOfRow } from "../slots/values.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import type { TypeDefinition } from "./definition.ts";
+import { type Member, MemberType, scalarOf } from "./members.ts";
+
+export interface PlannedLayout {
+  layout: Layout;
+  vectorcallOffset: number;
+  members: Member[];
+}
+
+function mayExtendItems(definition: TypeDefinition, base: TypeObj): boolean {
+  // Without the flag, PEP 697's draft asks for the item size, by its slot or as a number.
+  if ("Py_tp_inherit_itemsize" in currentProfile().slots) {
+    return definition.entries.has("tp_inherit_itemsize") || definition.itemsize !== 0;
+  }
+  return ((base.flags | definition.flags) & TypeFlag.ITEMS_AT_END) !== 0;
+}
+
+/** The offset that a member such as `__dictoffset__` declares. */
+function specialOffset(name: string, rows: readonly PyMemberDef[], members: readonly Member[]): number {
+  const index = members.findLastIndex((member) => member.name === name);
+  if (index < 0) return 0;
+  const { code, offset, place } = members[index];
+  if (!currentProfile().policies.relativeSpecialMembers) return rows[index].offset ?? 0;
+  if (code !== MemberType.PYSSIZET) refuse("special-member/type", { member: name }, place);
+  else if ((rows[index].flags! & ~MemberFlag.RELATIVE_OFFSET) !== MemberFlag.READONLY) {
+    refuse("special-member/flags", { member: name }, place);
+  }
+  return offset;
+}
+
+export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLayout {
+  const { extraSize, itemsize, members: rows } = definition;
+  const dataOffset = typeDataOffset(base);
+  if (extraSize && base.tp_itemsize && !mayExtendItems(definition, base)) {
+    refuse("variable-size-base", {}, definition.at("tp_extra_basicsize"));
+  }
+  const basicsize = extraSize
+    ? dataOffset + alignUp(extraSize, currentProfile().sizes.maxAlign)
+    : definition.basicsize || base.tp_basicsize;
+  const members = rows.map((row): Member => {
+    const { type: code = 0, offset = 0, flags = 0 } = row;
+    const wasRelative = (flags & MemberFlag.RELATIVE_OFFSET) !== 0;
+    return {
+      name: useString(row.name),
+      doc: useOptionalString(row.doc),
+      code,
+      offset: wasRelative ? dataOffset + offset : offset,
+      readonly: (flags & MemberFlag.READONLY) !== 0,
+      wasRelative,
+      place: placeOfRow(row, definition.at("tp_members")),
+    };
+  });
+  const weakrefoffset = specialOffset("__weaklistoffset__", rows, members);
+  const dictoffset = specialOffset("__dictoffset__", rows, members);
+  const vectorcallOffset = specialOffset("__vectorcalloffset__", rows, members);
+  return { layout: { basicsize, itemsize, dictoffset, weakrefoffset }, vectorcallOffset, members };
+}
+
+export function checkLayout(type: TypeObj, definition: TypeDefinition): void {
+  // CPython trusts a type with its own allocator, as the subclasses of `dict` and `bytes` have, to know its size.
+  if (type.slots.tp_alloc === objectType.slots.tp_alloc || isChecking()) checkBounds(type, definition);
+
+  if (isChecking()) adviseOnLayout(type, definition);
+}
+
+function checkBounds(type: TypeObj, definition: TypeDefinition): void {
+  const { basicsize: size, weakrefoffset, dictoffset } = type.layout;
+  const { tp_name: name, base } = type;
+
+  if (size < base!.tp_basicsize) {
+    const details = { name, size, base: base!.tp_name, baseSize: base!.tp_basicsize };
+    refuse("basicsize-too-small", details, definition.at("tp_basicsize"));
+  }
+  const checkOffset = (field: string, offset: number): void => {
+    if (offset + currentProfile().sizes.pointer <= size) return;
+    const member = type.members.find((member) => member.name === `__${field}offset__`);
+    refuse("offset-out-of-bounds", { field, offset, name, size }, member?.place ?? definition.place);
+  };
+  checkOffset("weaklist", weakrefoffset);
+  checkOffset("dict", dictoffset);
+  checkOffset("vectorcall", type.vectorcallOffset);
+}
+
+function adviseOnLayout(type: TypeObj, definition: TypeDefinition): void {
+  const { sizes, layouts } = currentProfile();
+  const { basicsize, extraSize } = definition;
+  if (basicsize % sizes.pointer && !type.tp_itemsize) {
+    const message = `the size of '${type.tp_name}', ${basicsize}, is not a multiple of ${sizes.pointer}`;
+    advise("unaligned-basicsize", message, definition.at("tp_basicsize"));
+  }
+  for (const { name, code, offset, wasRelative, place } of type.members) {
+    const size = scalarOf(code)?.size ?? 1;
+    const start = wasRelative ? typeDataOffset(type.base!) : 0;
+    const end = wasRelative ? extraSize : type.tp_basicsize;
+    const bytes = `member '${name}' takes bytes ${offset - start} to ${offset - start + size}`;
+    if (extraSize && !wasRelative) {
+      advise("member-not-relative", `member '${name}' has an absolute offset in a type of relative size`, place);
+    } else if (offset - start + size > end) advise("member-past-end", `${bytes}, of ${end}`, place);
+    else if (offset < layouts.object.basicsize) advise("member-past-end", `${bytes}, in the object header`, place);
+    if (offset % size) advise("member-misaligned", `${bytes}, but must start at a multiple of ${size}`, place);
+  }
+}

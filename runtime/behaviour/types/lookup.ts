@@ -1,0 +1,70 @@
+// What extension code asks of a type: its slots, its module, and a base by token.
+import { crash } from "../../core/errors/crash.ts";
+import { refusal } from "../../core/errors/report.ts";
+import { ModuleObj } from "../../core/objects/module.ts";
+import type { Obj } from "../../core/objects/object.ts";
+import type { TypeObj } from "../../core/objects/type.ts";
+import { tuple } from "../../core/objects/values.ts";
+import { expose, isSignature } from "../slots/adapters.ts";
+import { knownSlots } from "../../facts/slots/known.ts";
+import { byField } from "../../core/objects/natives.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+
+export function getSlot(type: TypeObj, id: number): unknown {
+  const profile = currentProfile();
+  const slot = knownSlots(profile).type.get(profile.policies.shortSlotIds ? id & 0xffff : id);
+  if (!slot) throw refusal("unreadable-slot/unknown");
+  if (isSignature(slot.value)) {
+    const native = byField(type)[slot.field];
+    return native ? expose(slot.value, native) : null;
+  }
+  switch (slot.field) {
+    case "tp_base":
+      return type.base;
+    case "tp_bases":
+      return tuple(type.bases);
+    case "tp_doc":
+      return type.doc;
+    case "tp_token":
+      return type.token;
+    case "tp_members":
+      // The type has its own copy, with offsets made absolute.
+      return type.members.length
+        ? type.members.map(({ name, code, offset, readonly, doc }) => ({
+          name,
+          type: code,
+          offset,
+          flags: Number(readonly),
+          doc,
+        }))
+        : null;
+    case "tp_methods":
+    case "tp_getset":
+      return type.tables?.[slot.field] ?? null;
+    default:
+      throw refusal("unreadable-slot", { id: slot.id, slot: slot.name });
+  }
+}
+
+export function moduleOfType(type: TypeObj): Obj {
+  if (!type.isHeapType) throw refusal("module-not-in-mro/static", { name: type.tp_name });
+  if (!type.module) throw refusal("module-not-in-mro/none", { name: type.tp_name });
+  return type.module;
+}
+
+export function asModuleOfType(module: Obj, type: TypeObj): ModuleObj {
+  if (module instanceof ModuleObj) return module;
+  throw crash("bad-argument", `the module of '${type.tp_name}' is a '${module.type.tp_name}' object`);
+}
+
+export function moduleByToken(type: TypeObj, token: unknown): ModuleObj {
+  for (const base of type.mro) {
+    if (base.module && asModuleOfType(base.module, base).token === token) return base.module as ModuleObj;
+  }
+  throw refusal("module-not-in-mro", { name: type.tp_name });
+}
+
+export function baseByToken(type: TypeObj, token: unknown): TypeObj | null {
+  if (token === null || token === undefined) throw refusal("null-token");
+  return type.mro.find((base) => base.token === token) ?? null;
+}

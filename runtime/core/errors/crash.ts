@@ -1,0 +1,83 @@
+import { thread } from "../state/thread.ts";
+import { type Hint, hintFor, type Place } from "./hint.ts";
+import { formatLocation, type SourceLocation } from "../../facts/location.ts";
+import type { RuleName } from "../../facts/rules.ts";
+
+/** Undefined behaviour: C would have crashed or corrupted memory. It is no Python exception; the runtime lives on. */
+export class ExtensionCrash extends Error {
+  /** Always `ExtensionCrash`. */
+  override readonly name = "ExtensionCrash";
+  /** What went wrong, without the place. */
+  readonly reason: string;
+  /** The rule, the extension's file and line, and the fix. */
+  hint: Hint;
+
+  /** Only slotlab makes these. */
+  constructor(reason: string, hint: Hint, options?: ErrorOptions) {
+    super(hint.location ? `${reason} (${formatLocation(hint.location)})` : reason, options);
+    this.reason = reason;
+    this.hint = hint;
+  }
+}
+
+function locate(error: unknown): SourceLocation | null {
+  const stack = error instanceof Error ? error.stack : undefined;
+  return stack ? thread.home?.interpreter.process.loader.locate(stack) ?? null : null;
+}
+
+function stackMarker(): Error {
+  const limit = Error.stackTraceLimit;
+  // The extension's frame may lie under many of the runtime's.
+  Error.stackTraceLimit = 40;
+  const marker = new Error();
+  Error.stackTraceLimit = limit;
+  return marker;
+}
+
+function remember(crashed: ExtensionCrash): ExtensionCrash {
+  return thread.home ? thread.crash ??= crashed : crashed;
+}
+
+/** A crash at `place`, or else at the extension's innermost frame. */
+export function crash(rule: RuleName, reason: string, place?: Place | null): ExtensionCrash {
+  const marker = stackMarker();
+  // The C API function that was running, if the stack shows one above the nearest gate.
+  const running = [...marker.stack?.split(/\n\s+at enter /)[0].matchAll(/\bat (?:\S+\.)?(Py[A-Z_]\w+) /g) ?? []].at(-1)
+    ?.[1];
+  const text = running && !reason.includes(running) ? `${running}: ${reason}` : reason;
+  return remember(
+    new ExtensionCrash(text, hintFor(rule, { path: place?.path, origin: place?.origin ?? locate(marker) })),
+  );
+}
+
+/** For work that the engine stopped, which leaves the thread state as it was at that moment. */
+export function timedOut(seconds: number): ExtensionCrash {
+  return new ExtensionCrash(`the extension was still running after ${seconds} s`, hintFor("timeout"));
+}
+
+const WRITE_TO_FROZEN = /read.only property|not extensible|Cannot delete property|Cannot remove array/;
+
+/** Turns whatever extension code threw into a crash. `fallback` is where that code was defined. */
+export function crashFrom(thrown: unknown, fallback: SourceLocation | null): ExtensionCrash {
+  if (thrown instanceof ExtensionCrash) return thrown;
+  const text = thrown instanceof Error ? `${thrown.name}: ${thrown.message}` : describeValue(thrown);
+  const [rule, reason]: [RuleName, string] = thrown instanceof RangeError && /call stack/.test(text)
+    ? ["stack-overflow", "the stack overflowed"]
+    : thrown instanceof TypeError && WRITE_TO_FROZEN.test(text)
+    ? ["static-data-changed", `static data was changed after the interpreter took it (${text})`]
+    : ["javascript-error", `extension code threw ${text}`];
+  return remember(new ExtensionCrash(reason, hintFor(rule, { origin: locate(thrown) ?? fallback }), { cause: thrown }));
+}
+
+/** Names a JavaScript value in a message. */
+export function describeValue(value: unknown): string {
+  if (value === null) return "NULL";
+  if (typeof value === "string") return `the string ${JSON.stringify(value.slice(0, 40))}`;
+  if (typeof value === "function") return "a function";
+  if (typeof value === "number" || typeof value === "bigint") return `the number ${value}`;
+  if (typeof value !== "object") return String(value);
+  if (Array.isArray(value)) return "an array";
+  if (value instanceof Promise) return "a Promise";
+  const typeName = (value as { ob_type?: { tp_name?: string } }).ob_type?.tp_name;
+  return typeName ? `a '${typeName}' object` : "a JavaScript object";
+}

@@ -1,0 +1,56 @@
+import type { SourceLocation } from "../../facts/location.ts";
+import type { Obj } from "../objects/object.ts";
+import { thread } from "../state/thread.ts";
+
+interface Taking {
+  site: SourceLocation | null;
+  call: number;
+}
+
+/** The objects of one interpreter that extension code owns, and the line that took each reference. */
+export class Ledger {
+  // Parallel arrays with swap-removal: nearly every C API call passes through here.
+  // The arrays never shrink, since an array that is emptied and refilled is reallocated each time.
+  readonly #objects: (Obj | null)[] = [];
+  #count = 0;
+  readonly #firstSites: (SourceLocation | null)[] = [];
+  readonly #laterTakings = new Map<Obj, Taking[]>();
+
+  get objects(): Obj[] {
+    return this.#objects.slice(0, this.#count) as Obj[];
+  }
+
+  add(object: Obj): void {
+    if (object.refs++ === 0) {
+      const index = object.ledgerIndex = this.#count++;
+      this.#objects[index] = object;
+      this.#firstSites[index] = thread.site;
+      return;
+    }
+    const taking = { site: thread.site, call: thread.calls };
+    if (object.refs === 2) this.#laterTakings.set(object, [taking]);
+    else this.#laterTakings.get(object)!.push(taking);
+  }
+
+  remove(object: Obj): void {
+    if (--object.refs > 0) return this.#removeOneOfSeveral(object);
+    const last = this.#objects[--this.#count]!;
+    this.#objects[this.#count] = null;
+    if (last === object) return;
+    last.ledgerIndex = object.ledgerIndex;
+    this.#objects[last.ledgerIndex] = last;
+    this.#firstSites[last.ledgerIndex] = this.#firstSites[this.#count];
+  }
+
+  /** References have no identity, so guess: one taken in this call was a temporary; otherwise an older one goes. */
+  #removeOneOfSeveral(object: Obj): void {
+    const takings = this.#laterTakings.get(object)!;
+    if (takings.at(-1)!.call === thread.calls || takings.length > 64) takings.pop();
+    else this.#firstSites[object.ledgerIndex] = takings.shift()!.site;
+    if (!takings.length) this.#laterTakings.delete(object);
+  }
+
+  sitesOf(object: Obj): (SourceLocation | null)[] {
+    return [this.#firstSites[object.ledgerIndex], ...(this.#laterTakings.get(object) ?? []).map(({ site }) => site)];
+  }
+}

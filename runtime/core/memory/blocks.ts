@@ -1,0 +1,45 @@
+// Blocks of raw memory, and the allocator that each came from.
+import { crash } from "../errors/crash.ts";
+import { LIMITS } from "../../facts/limits.ts";
+import { Address, Memory, useAddress } from "./memory.ts";
+
+type Family = "PyMem_" | "PyMem_Raw" | "PyObject_";
+
+/** A block must go back to the family of functions that it came from. */
+const families = new WeakMap<Memory, Family>();
+
+/** A negative size is a huge one, once C has made it unsigned. */
+export function allocateBlock(family: Family, size: number): Address | null {
+  if (size < 0 || size > LIMITS.allocation) return null;
+  const memory = new Memory(size, null);
+  families.set(memory, family);
+  return new Address(memory, `a block from ${family}Malloc`);
+}
+
+export function allocateItems(family: Family, count: number, size: number): Address | null {
+  return count < 0 || size < 0 ? null : allocateBlock(family, count * size);
+}
+
+function useBlock(family: Family, pointer: unknown): Memory {
+  const { memory, offset, region } = useAddress(pointer);
+  if (families.get(memory) !== family) {
+    throw crash("bad-argument", `${region} was freed, but is not from ${family}Malloc`);
+  }
+  if (memory.freed) throw crash("use-after-free", `${region} was freed twice`);
+  if (offset) throw crash("bad-argument", `a pointer ${offset} bytes into ${region} was freed`);
+  return memory;
+}
+
+export function resize(family: Family, pointer: unknown, size: number): Address | null {
+  const old = pointer === null ? null : useBlock(family, pointer);
+  const block = allocateBlock(family, size);
+  if (block && old) {
+    block.copyFrom(useAddress(pointer), Math.min(size, old.size));
+    old.freed = true;
+  }
+  return block;
+}
+
+export function freeBlock(family: Family, pointer: unknown): void {
+  if (pointer !== null) useBlock(family, pointer).freed = true;
+}

@@ -1,0 +1,48 @@
+import type { ExtensionCrash } from "../errors/crash.ts";
+import type { SourceLocation } from "../../facts/location.ts";
+import type { ExceptionObj } from "../objects/exception.ts";
+import type { Generation } from "../objects/object.ts";
+import type { Profile } from "../../facts/profiles/profile.ts";
+import type { InterpreterState } from "./interpreter.ts";
+import type { Process } from "./process.ts";
+
+interface ThreadState {
+  /** The generation that new objects join. It also says which interpreter is current. */
+  home: Generation | null;
+  /** C's error indicator. */
+  error: ExceptionObj | null;
+  /** A crash is kept here too, so that extension code cannot hide it with `catch`. */
+  crash: ExtensionCrash | null;
+  /** The extension's latest call into the C API. Linked code sets it. */
+  site: SourceLocation | null;
+  depth: number;
+  /** Counts entries into extension code, to tell one call from the next. */
+  calls: number;
+}
+
+/** What C keeps in the thread state. It is empty between a host's calls, so runtimes share nothing through it. */
+export const thread: ThreadState = { home: null, error: null, crash: null, site: null, depth: 0, calls: 0 };
+
+export function currentInterpreter(): InterpreterState {
+  if (thread.home) return thread.home.interpreter;
+  throw new Error("no interpreter is running: call the C API from a hook, a slot or a method, not at the top level");
+}
+
+export function currentProcess(): Process {
+  return currentInterpreter().process;
+}
+
+export function currentProfile(): Profile {
+  return currentInterpreter().process.profile;
+}
+
+/** Runs `action` with `interpreter` current. */
+export function within<T>(interpreter: InterpreterState, action: () => T): T {
+  const previous = thread.home?.interpreter;
+  thread.home = interpreter.home;
+  try {
+    return action();
+  } finally {
+    thread.home = previous?.home ?? null;
+  }
+}

@@ -1,0 +1,80 @@
+import { crash, describeValue } from "./errors/crash.ts";
+import type { Place } from "./errors/hint.ts";
+import { advise } from "./errors/report.ts";
+import { Obj } from "./objects/object.ts";
+import { TypeObj } from "./objects/type.ts";
+import { thread } from "./state/thread.ts";
+
+/** Checks an object that comes from extension code: not NULL, not freed, and not another interpreter's. */
+export function use(value: unknown, place?: Place): Obj {
+  if (value instanceof Obj && (value.home === thread.home || value.home === null)) return value;
+  return useUnusual(value, place);
+}
+
+function useUnusual(value: unknown, place?: Place): Obj {
+  if (!(value instanceof Obj)) throw crash("bad-argument", `expected a PyObject, got ${describeValue(value)}`, place);
+  const { live, interpreter: owner } = value.home!;
+  const user = thread.home?.interpreter ?? owner;
+  if (owner.process !== user.process) {
+    throw crash("foreign-object", `${describeValue(value)} of another runtime was used`, place);
+  }
+  if (owner.gil !== user.gil) {
+    const text = `${describeValue(value)} of the ${owner.kind} interpreter was used in the ${user.kind} interpreter`;
+    throw crash("foreign-object", text, place);
+  }
+  if (!live) throw crash("use-after-free", `${describeValue(value)} was used after it was freed`, place);
+  if (owner !== user) owner.shared.add(value);
+  return value;
+}
+
+export function useOptional(value: unknown): Obj | null {
+  return value === null || value === undefined ? null : use(value);
+}
+
+/** For functions that cast their argument without checking it. */
+export function useAs<T extends Obj>(value: unknown, kind: abstract new (...args: never[]) => T, expected: string): T {
+  const object = use(value);
+  if (object instanceof kind) return object;
+  throw crash("bad-argument", `expected ${expected}, got ${describeValue(object)}`);
+}
+
+export function useType(value: unknown): TypeObj {
+  return useAs(value, TypeObj, "a type");
+}
+
+/** A C string, which ends at its first NUL. */
+export function useString(value: unknown, place?: Place): string {
+  if (typeof value !== "string") throw crash("bad-argument", `expected a C string, got ${describeValue(value)}`, place);
+  const end = value.indexOf("\0");
+  return end < 0 ? value : value.slice(0, end);
+}
+
+export function useOptionalString(value: unknown, place?: Place): string | null {
+  return value === null || value === undefined ? null : useString(value, place);
+}
+
+/** Any C integer. As in C, a fraction is cut off. */
+export function useNumber(value: unknown): number {
+  if (typeof value === "number" && Number.isFinite(value)) return Math.trunc(value);
+  if (typeof value === "bigint" || typeof value === "boolean") return Number(value);
+  throw crash("bad-argument", `expected a C integer, got ${describeValue(value)}`);
+}
+
+/** Gives extension code a new reference. */
+export function own<T extends Obj>(object: T): T {
+  object.home?.interpreter.ledger.add(object);
+  return object;
+}
+
+export function release(object: Obj): void {
+  if (!object.home) return;
+  if (!object.refs) throw crash("extra-decref", `${describeValue(object)} was released once more than it was owned`);
+  object.home.interpreter.ledger.remove(object);
+}
+
+/** Takes a reference over from extension code. One that it does not own is let pass, so uncounted code still runs. */
+export function takeOver<T extends Obj>(object: T, place?: Place): T {
+  if (object.refs) object.home!.interpreter.ledger.remove(object);
+  else if (object.home) advise("borrowed-result", `${describeValue(object)} was handed over, but not owned`, place);
+  return object;
+}
