@@ -1,18 +1,18 @@
 // Looks for a library's hook, and runs the export hook (PEP 793).
 import type Punycode from "punycode";
+import { moduleFromSlots } from "../runtime/behaviour/modules/create.ts";
+import { quote } from "../runtime/behaviour/protocols/text.ts";
 import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
-import { originOf } from "../runtime/facts/location.ts";
-import { Raised } from "../runtime/core/errors/raise.ts";
+import { Raised } from "../runtime/core/errors/raised.ts";
 import { refusal } from "../runtime/core/errors/report.ts";
 import { tracer } from "../runtime/core/errors/trace.ts";
 import { badReturn, enter, failure } from "../runtime/core/gate.ts";
-import { moduleFromSlots } from "../runtime/behaviour/modules/create.ts";
 import { ModuleObj } from "../runtime/core/objects/module.ts";
 import type { Obj } from "../runtime/core/objects/object.ts";
+import { currentProfile, thread } from "../runtime/core/state/thread.ts";
+import { originOf } from "../runtime/facts/location.ts";
 import { DRAFT_HOOK_RETURNS_LEGACY, DRAFT_HOOK_TAKES_SPEC } from "../runtime/facts/profiles/drafts.ts";
 import type { Profile } from "../runtime/facts/profiles/profile.ts";
-import { quote } from "../runtime/behaviour/protocols/text.ts";
-import { currentProfile, thread } from "../runtime/core/state/thread.ts";
 import { lazily } from "./files.ts";
 
 export type HookKind = Profile["hooks"][number];

@@ -1,34 +1,44 @@
 // What `importlib` does: `sys.modules`, parent packages, specs, and the two phases of loading.
 import { standardModule } from "../runtime/behaviour/builtins/mod.ts";
 import { newSpec } from "../runtime/behaviour/builtins/module.ts";
-import type { SourceLocation } from "../runtime/facts/location.ts";
-import { error, nested, type Raised, typeError } from "../runtime/core/errors/raise.ts";
-import { refusal } from "../runtime/core/errors/report.ts";
-import { traced, tracer } from "../runtime/core/errors/trace.ts";
-import { LIMITS } from "../runtime/facts/limits.ts";
 import { newModule } from "../runtime/behaviour/modules/create.ts";
 import { executeModule, moduleName } from "../runtime/behaviour/modules/execute.ts";
+import {
+  getAttribute,
+  getOptionalAttribute,
+  setAttribute,
+  trySetAttribute,
+} from "../runtime/behaviour/protocols/attributes.ts";
+import { call } from "../runtime/behaviour/protocols/call.ts";
+import { safeText } from "../runtime/behaviour/protocols/exceptions.ts";
+import { itemsOf } from "../runtime/behaviour/protocols/iteration.ts";
+import { quote, strObject } from "../runtime/behaviour/protocols/text.ts";
+import { error, nested, typeError } from "../runtime/core/errors/raise.ts";
+import type { Raised } from "../runtime/core/errors/raised.ts";
+import { refusal } from "../runtime/core/errors/report.ts";
+import { traced, tracer } from "../runtime/core/errors/trace.ts";
 import { moduleType } from "../runtime/core/objects/builtin_types.ts";
 import { ModuleObj } from "../runtime/core/objects/module.ts";
 import type { Obj } from "../runtime/core/objects/object.ts";
 import { ListObj, None, str, StrObj } from "../runtime/core/objects/values.ts";
-import { getAttribute, getOptionalAttribute, setAttribute, trySetAttribute } from "../runtime/behaviour/protocols/attributes.ts";
-import { itemsOf } from "../runtime/behaviour/protocols/iteration.ts";
-import { quote, strObject } from "../runtime/behaviour/protocols/text.ts";
-import type { Loader } from "../runtime/core/state/process.ts";
+import type { InterpreterState } from "../runtime/core/state/interpreter.ts";
+import type { Services } from "../runtime/core/state/process.ts";
 import { currentInterpreter, currentProfile } from "../runtime/core/state/thread.ts";
+import { LIMITS } from "../runtime/facts/limits.ts";
+import type { SourceLocation } from "../runtime/facts/location.ts";
 import type { Finder, Found } from "./finder.ts";
 import { describeExtension, findHook, runExportHook } from "./hooks.ts";
 import { InitHooks } from "./init_hook.ts";
 import type { Libraries } from "./libraries.ts";
 import { asBuildError } from "./link/opaque.ts";
+import { heldIn } from "./statics.ts";
 
 function parentOf(name: string): string {
   return name.slice(0, Math.max(name.lastIndexOf("."), 0));
 }
 
 function named(raised: Raised, name: string): Raised {
-  raised.exception.fields = new Map([["name", str(name)]]);
+  raised.exception.fields.set("name", str(name));
   return raised;
 }
 
@@ -66,7 +76,7 @@ function execute(module: Obj): void {
   executeModule(module);
 }
 
-export class Importer implements Loader {
+export class Importer implements Services {
   readonly initHooks = new InitHooks();
 
   constructor(readonly finder: Finder, readonly libraries: Libraries) {}
@@ -74,6 +84,17 @@ export class Importer implements Loader {
   locate(stack: string): SourceLocation | null {
     return this.libraries.locate(stack);
   }
+
+  staticValues(): unknown[] {
+    return [...this.libraries.opened.values()].flatMap(({ statics }) => statics.flatMap(({ read }) => heldIn(read())));
+  }
+
+  interpreterEnds(interpreter: InterpreterState): void {
+    this.initHooks.forgetCopiesOf(interpreter);
+  }
+
+  readonly call: Services["call"] = call;
+  readonly textOf: Services["textOf"] = safeText;
 
   importModule(name: string): Obj {
     if (!name) throw error("ValueError", "Empty module name");

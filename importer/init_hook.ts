@@ -1,19 +1,20 @@
 // `PyInit_`: multi-phase modules, and single-phase ones with the process-wide cache that re-imports them.
-import type { PyModuleDef } from "../runtime/facts/structs.ts";
-import { originOf } from "../runtime/facts/location.ts";
-import { Raised } from "../runtime/core/errors/raise.ts";
-import { advise, isChecking, refusal } from "../runtime/core/errors/report.ts";
-import { tracer } from "../runtime/core/errors/trace.ts";
-import { enter, failure, objectResult } from "../runtime/core/gate.ts";
 import { moduleFromDef, newModule } from "../runtime/behaviour/modules/create.ts";
 import { checkInterpreter, InterpreterSupport, settleGil } from "../runtime/behaviour/modules/isolation.ts";
+import { dictUpdate } from "../runtime/behaviour/protocols/dict.ts";
+import { writeUnraisable } from "../runtime/core/errors/findings.ts";
+import { Raised } from "../runtime/core/errors/raised.ts";
+import { advise, refusal } from "../runtime/core/errors/report.ts";
+import { tracer } from "../runtime/core/errors/trace.ts";
+import { enter, failure, objectResult } from "../runtime/core/gate.ts";
+import { Entries } from "../runtime/core/objects/entries.ts";
 import { ModuleDefObj, ModuleObj } from "../runtime/core/objects/module.ts";
 import { Obj } from "../runtime/core/objects/object.ts";
 import { DictObj, str } from "../runtime/core/objects/values.ts";
-import { dictUpdate } from "../runtime/behaviour/protocols/dict.ts";
-import { writeUnraisable } from "../runtime/behaviour/protocols/exceptions.ts";
 import type { InterpreterState } from "../runtime/core/state/interpreter.ts";
 import { currentInterpreter, currentProcess, thread, within } from "../runtime/core/state/thread.ts";
+import { originOf } from "../runtime/facts/location.ts";
+import type { PyModuleDef } from "../runtime/facts/structs.ts";
 import type { Extension } from "./hooks.ts";
 
 interface Cached {
@@ -63,7 +64,7 @@ export class InitHooks {
   /** Single-phase modules that have been loaded, by file and name. */
   readonly #cache = new Map<string, Cached>();
   /** The first module's dict, for each def whose size of -1 says that its hook must not run again. */
-  readonly #copies = new Map<PyModuleDef, DictObj>();
+  readonly #copies = new Entries<PyModuleDef>();
 
   /** A single-phase module that this process has loaded before, made again for this interpreter. */
   reimport(extension: Extension): ModuleObj | null {
@@ -87,7 +88,7 @@ export class InitHooks {
     } else {
       tracer()?.({ event: "note", text: "the hook returned a module: single-phase initialisation" });
       checkInterpreter(extension.encodedName, InterpreterSupport.NONE, place, true);
-      if (isChecking() && result.requiresGil) {
+      if (result.requiresGil) {
         advise("no-gil-slot", `module ${extension.name} does not declare its use of the GIL`, place);
       }
       if (!switches) this.#remember(extension, hook, result);
@@ -101,8 +102,9 @@ export class InitHooks {
   }
 
   /** An interpreter that made a module's first copy takes that copy with it. */
-  forgetCopiesOf({ modulesByDef }: InterpreterState): void {
-    for (const { def } of modulesByDef.values()) if (def) this.#dropCopy(def);
+  forgetCopiesOf({ modulesByDef, kind }: InterpreterState): void {
+    if (kind === "main") this.#copies.clear();
+    for (const { def } of modulesByDef.values() as Iterable<ModuleObj>) if (def) this.#copies.delete(def);
   }
 
   /** Nobody can know beforehand whether the hook is safe to run in a subinterpreter. */
@@ -128,19 +130,8 @@ export class InitHooks {
     const { def, requiresGil } = module;
     const interpreter = currentInterpreter();
     module.dict.entries.set("__file__", str(extension.origin));
-    if (def.m_size === -1) {
-      const copy = dictUpdate(new DictObj(), module.dict);
-      this.#dropCopy(def);
-      this.#copies.set(def, copy);
-      interpreter.shared.add(copy);
-    }
+    if (def.m_size === -1) this.#copies.set(def, dictUpdate(new DictObj(), module.dict));
     if (def.m_size === -1 || interpreter.kind === "main") this.#cache.set(keyOf(extension), { def, hook, requiresGil });
-  }
-
-  #dropCopy(def: PyModuleDef): void {
-    const copy = this.#copies.get(def);
-    copy?.home?.interpreter.shared.delete(copy);
-    this.#copies.delete(def);
   }
 
   #remake(extension: Extension, { def, hook, requiresGil }: Cached): ModuleObj | null {
@@ -160,9 +151,6 @@ export class InitHooks {
     tracer()?.({ event: "note", text: "a single-phase module with global state: the first module's dict is copied" });
     const module = newModule(str(extension.name));
     dictUpdate(module.dict, copy);
-    const maker = copy.home!.interpreter;
-    // The values now outlive both the copy and the interpreter that made them.
-    if (maker !== currentInterpreter()) { for (const value of copy.entries.values()) maker.shared.add(value); }
     module.requiresGil = requiresGil;
     return register(extension, def, module);
   }

@@ -1,16 +1,17 @@
 // The running half of `check`: imports a module with every fault listed, where an import would stop at the first.
-import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
-import { type Finding, type Hint, hintFor, type Leak } from "../runtime/core/errors/hint.ts";
-import { originOf } from "../runtime/facts/location.ts";
-import { advise } from "../runtime/core/errors/report.ts";
-import { endProcess } from "../runtime/core/lifetime/collect.ts";
-import { traversedReferences } from "../runtime/behaviour/instances/destroy.ts";
 import { moduleFromDef } from "../runtime/behaviour/modules/create.ts";
+import { getAttribute } from "../runtime/behaviour/protocols/attributes.ts";
+import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
+import { type Finding, type Hint, hintFor } from "../runtime/core/errors/hint.ts";
+import { advise } from "../runtime/core/errors/report.ts";
+import { isMortal } from "../runtime/core/lifetime/fields.ts";
+import { endProcess } from "../runtime/core/lifetime/shutdown.ts";
+import { reportSkippedState } from "../runtime/core/lifetime/traversal_audit.ts";
 import { ModuleDefObj, ModuleObj } from "../runtime/core/objects/module.ts";
 import { Obj } from "../runtime/core/objects/object.ts";
+import { originOf } from "../runtime/facts/location.ts";
 import { targetOf } from "../runtime/facts/profiles/build_target.ts";
 import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
-import { getAttribute } from "../runtime/behaviour/protocols/attributes.ts";
 import { binaryFindings } from "./binary/findings.ts";
 import type { BinaryLibrary } from "./binary/library.ts";
 import { describeExtension, hookName } from "./hooks.ts";
@@ -20,40 +21,20 @@ import { PythonError } from "./host/python_error.ts";
 import { type RuntimeOptions, startProcess } from "./host/runtime.ts";
 import { callInitHook } from "./init_hook.ts";
 import type { Evaluated } from "./link/evaluate.ts";
+import { heldIn } from "./statics.ts";
 
-function isMortal(value: unknown): value is Obj {
-  return value instanceof Obj && value.home !== null;
-}
-
+/** The collector minds only what could be in a cycle, but state that is not visited is seldom cleared either. */
 function checkState(module: ModuleObj): void {
-  const { definition, state } = module;
-  const visited = new Set(traversedReferences(module));
-  const place = definition?.entries.get("mod_state_traverse") ?? definition?.at("mod_state_size");
-  for (const [offset, value] of state?.memory.pointers ?? []) {
-    if (!isMortal(value) || visited.has(value)) continue;
-    advise(
-      "state-not-traversed",
-      `the '${value.type.tp_name}' object at offset ${offset} of the module's state is not visited`,
-      place,
-    );
+  const visited = new Set<Obj>();
+  module.type.slots.tp_traverse!(module, (each) => visited.add(each));
+  for (const [offset, value] of module.stateBytes?.pointers ?? []) {
+    if (isMortal(value) && !visited.has(value)) reportSkippedState(module, offset, value);
   }
-}
-
-/** An object that a variable holds, directly or in plain JavaScript containers. */
-function objectIn(value: unknown, seen = new Set<unknown>()): Obj | undefined {
-  if (value instanceof Obj) return isMortal(value) ? value : undefined;
-  if (typeof value !== "object" || !value || seen.has(value) || seen.add(value).size > 1000) return undefined;
-  const parts = value instanceof Map || value instanceof Set
-    ? [...value.values()]
-    : ArrayBuffer.isView(value)
-    ? []
-    : Object.values(Object.getOwnPropertyDescriptors(value)).map((field) => field.value);
-  return parts.reduce((found, part) => found ?? objectIn(part, seen), undefined);
 }
 
 function checkStatics({ statics }: Evaluated): void {
   for (const { name, location, read } of statics) {
-    const held = objectIn(read());
+    const held = heldIn(read()).find(isMortal);
     if (!held) continue;
     advise(
       "objects-in-statics",
@@ -75,13 +56,6 @@ function checkOtherHook(module: ModuleObj, name: string, file: string, { exports
   const place = module.definition?.entries.get("mod_token") ??
     { origin: module.definition?.place.origin ?? originOf(hook) };
   advise("token-differs", "the module's token is its def under PyInit_, but something else under PyModExport_", place);
-}
-
-function leakFinding({ type, count, location }: Leak): Finding {
-  const references = count === 1
-    ? `a reference to a '${type}' object is`
-    : `${count} references to '${type}' objects are`;
-  return { ...hintFor("leak", { origin: location }), severity: "fault", message: `${references} never released` };
 }
 
 type CheckOptions = Pick<RuntimeOptions, "profile" | "abi">;
@@ -111,7 +85,8 @@ function inTermsOfC(finding: Finding): Finding {
 
 function importAndInspect({ name, path, options: finding }: ExtensionFile, options: CheckOptions): Finding[] {
   const { process, importer } = startProcess({ ...options, ...finding });
-  const findings: Finding[] = process.findings = [];
+  const { findings } = process;
+  process.isChecking = true;
   const add = (hint: Hint | null, message: string): unknown =>
     findings.push({ ...hint ?? hintFor("extension-raised"), severity: "fault", message });
   try {
@@ -133,8 +108,5 @@ function importAndInspect({ name, path, options: finding }: ExtensionFile, optio
     } else throw thrown;
   }
   for (const { hint, message } of process.main.warnings) if (hint && hint.rule !== "gil-enabled") add(hint, message);
-  // A reference that a static or unvisited state holds has been reported once already, and keeps others alive.
-  const explainsLeaks = findings.some(({ rule }) => rule === "state-not-traversed" || rule === "objects-in-statics");
-  if (!explainsLeaks) findings.push(...process.leaks.map(leakFinding));
   return findings.map((each) => ({ ...each, location: each.location ?? { file: path, line: 1, column: 1 } }));
 }

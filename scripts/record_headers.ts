@@ -6,7 +6,7 @@
 // builds, older versions and other patch releases, add to what is known of linker symbols.
 import { readFileSync, writeFileSync } from "node:fs";
 import { type BuildTarget, fixedTargets } from "../runtime/facts/profiles/build_target.ts";
-import { minorVersion } from "../runtime/behaviour/modules/abi.ts";
+import { minorVersion } from "../runtime/facts/profiles/derive.ts";
 import { findToolchain, type Toolchain } from "../tools/conformance/real/toolchain.ts";
 import { Compiler } from "./headers/compiler.ts";
 import { declaredAnywhere, declaredFor, readLibrary, type System, SYSTEMS } from "./headers/linker.ts";

@@ -25,16 +25,21 @@ Deno.test("extensions import only the C API and their own files, and examples on
 /** Each source file's imports and re-exports of the project's own files, as the compiler reads them. */
 function importGraph() {
   const files = ["runtime", "importer", "tools"].flatMap((folder) =>
-    readdirSync(`${ROOT}/${folder}`, { recursive: true }).filter((name) => name.endsWith(".ts")).map((name) => join(folder, name))
+    readdirSync(`${ROOT}/${folder}`, { recursive: true }).filter((name) => name.endsWith(".ts")).map((name) =>
+      join(folder, name)
+    )
   );
   return new Map([...files, "mod.ts", "capi.ts"].map((file) => {
     const edges = [];
-    const add = (specifier, isType) => specifier?.text.startsWith(".") && edges.push({ to: join(dirname(file), specifier.text), isType });
+    const add = (specifier, isType) =>
+      specifier?.text.startsWith(".") && edges.push({ to: join(dirname(file), specifier.text), isType });
     const visit = (node) => {
       if (ts.isImportDeclaration(node)) add(node.moduleSpecifier, node.importClause?.isTypeOnly);
       else if (ts.isExportDeclaration(node)) add(node.moduleSpecifier, node.isTypeOnly);
       else if (ts.isImportTypeNode(node)) add(node.argument.literal, true);
-      else if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword) add(node.arguments[0], false);
+      else if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword) {
+        add(node.arguments[0], false);
+      }
       ts.forEachChild(node, visit);
     };
     visit(ts.createSourceFile(file, readFileSync(join(ROOT, file), "utf8"), ts.ScriptTarget.Latest));
@@ -42,14 +47,25 @@ function importGraph() {
   }));
 }
 
-const LAYERS = ["runtime/facts/", "runtime/core/", "runtime/behaviour/", "runtime/capi/", "capi.ts", "importer/", "mod.ts", "tools/"];
+const LAYERS = [
+  "runtime/facts/",
+  "runtime/core/",
+  "runtime/behaviour/",
+  "runtime/capi/",
+  "capi.ts",
+  "importer/",
+  "mod.ts",
+  "tools/",
+];
 
 Deno.test("every file is in a layer, and imports nothing from a higher one, types included", () => {
   const layerOf = (file) => LAYERS.findIndex((start) => file.replaceAll("\\", "/").startsWith(start));
   const graph = [...importGraph()];
   assert.deepEqual(graph.map(([file]) => file).filter((file) => layerOf(file) < 0), []);
   assert.ok(graph.flatMap(([, edges]) => edges).length > 1000);
-  const upward = graph.flatMap(([file, edges]) => edges.filter(({ to }) => layerOf(to) > layerOf(file)).map(({ to }) => `${file} > ${to}`));
+  const upward = graph.flatMap(([file, edges]) =>
+    edges.filter(({ to }) => layerOf(to) > layerOf(file)).map(({ to }) => `${file} > ${to}`)
+  );
   assert.deepEqual(upward, []);
 });
 

@@ -1,21 +1,22 @@
-import type { PyObject } from "../../runtime/facts/structs.ts";
-import { InputError } from "../../runtime/facts/input_error.ts";
-import { typeError } from "../../runtime/core/errors/raise.ts";
-import { use } from "../../runtime/core/use.ts";
-import type { Obj } from "../../runtime/core/objects/object.ts";
-import { TypeObj } from "../../runtime/core/objects/type.ts";
-import * as values from "../../runtime/core/objects/values.ts";
 import { getAttribute, getOptionalAttribute, setAttribute } from "../../runtime/behaviour/protocols/attributes.ts";
 import { call } from "../../runtime/behaviour/protocols/call.ts";
 import { isTrue } from "../../runtime/behaviour/protocols/compare.ts";
 import { asDouble, asIndex } from "../../runtime/behaviour/protocols/convert.ts";
 import { itemsOf } from "../../runtime/behaviour/protocols/iteration.ts";
 import { repr, strObject } from "../../runtime/behaviour/protocols/text.ts";
+import { type Region, regionsOf } from "../../runtime/behaviour/types/regions.ts";
+import { typeError } from "../../runtime/core/errors/raise.ts";
+import { decref, incref } from "../../runtime/core/lifetime/counts.ts";
+import type { Obj } from "../../runtime/core/objects/object.ts";
+import { TypeObj } from "../../runtime/core/objects/type.ts";
+import * as values from "../../runtime/core/objects/values.ts";
 import type { InterpreterState, Pin } from "../../runtime/core/state/interpreter.ts";
 import { thread } from "../../runtime/core/state/thread.ts";
-import { type Region, regionsOf } from "../../runtime/behaviour/types/regions.ts";
+import { use } from "../../runtime/core/use.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import type { PyObject } from "../../runtime/facts/structs.ts";
 import { fromHost } from "./boundary.ts";
-import { toJavaScript, toPython } from "./values.ts";
+import { toJavaScript, toPython, Wrapper } from "./values.ts";
 
 /**
  * What a host can pass to Python. A whole `number` or a `bigint` is an `int`, another `number` a `float`, null is
@@ -87,33 +88,32 @@ export interface Handle extends Disposable {
   toBoolean(): boolean;
   /** The value, converted all the way down. */
   toJS(): Converted;
-  /** Lets the object die at the next collection. `using` does the same. */
+  /** Gives its reference up, so the object dies if that was the last. `using` does the same. */
   release(): void;
 }
 
-/** Exact ints, floats and strings hold nothing and do nothing when they die, so they need no pin. */
-function isPlainValue(object: Obj): boolean {
-  return !object.type.ownLayout &&
-    (object instanceof values.IntObj || object instanceof values.FloatObj || object instanceof values.StrObj);
-}
-
-export class ObjectHandle implements Handle, Pin {
+export class ObjectHandle extends Wrapper implements Handle, Pin {
   previous: Pin | null = null;
   next: Pin | null = null;
   #released = false;
   readonly #isPinned: boolean;
 
   constructor(readonly interpreter: InterpreterState, readonly object: Obj) {
-    this.#isPinned = object.home !== null && !isPlainValue(object);
+    super();
+    // A plain value does nothing when it dies, so the end of its interpreter need not find its handles.
+    this.#isPinned = incref(object).home !== null && !object.type.isPlainValue;
     if (this.#isPinned) interpreter.pin(this);
   }
 
-  /** The object, checked for use in the current interpreter. */
-  unwrap(): Obj {
+  override unwrap(): Obj {
     if (this.#released) throw new InputError("the handle has been released");
     const { object } = this;
-    if (this.#isPinned) return use(object);
-    return object.home === null || object.home === thread.home ? object : copyOf(object);
+    if (this.#isPinned && this.interpreter.ended && object.home?.live === false) {
+      throw new InputError(`the handle's interpreter has ended`);
+    }
+    const isForeignValue = !this.#isPinned && object.home &&
+      object.home.interpreter.gil !== thread.home!.interpreter.gil;
+    return isForeignValue ? copyOf(object) : use(object);
   }
 
   #with<T>(action: (object: Obj) => T): T {
@@ -121,7 +121,7 @@ export class ObjectHandle implements Handle, Pin {
   }
 
   #derive(action: (object: Obj) => Obj): Handle {
-    return new ObjectHandle(this.interpreter, this.#with(action));
+    return this.#with((object) => new ObjectHandle(this.interpreter, action(object)));
   }
 
   get typeName(): string {
@@ -150,9 +150,9 @@ export class ObjectHandle implements Handle, Pin {
 
   call(...args: Argument[]): Handle {
     const { interpreter } = this;
-    return new ObjectHandle(
+    return fromHost(
       interpreter,
-      fromHost(interpreter, () => call(this.unwrap(), args.length ? args.map(toPython) : args as [])),
+      () => new ObjectHandle(interpreter, call(this.unwrap(), args.length ? args.map(toPython) : args as [])),
     );
   }
 
@@ -191,7 +191,7 @@ export class ObjectHandle implements Handle, Pin {
     return this.#with(repr);
   }
 
-  toString(): string {
+  override toString(): string {
     return this.#with((object) => strObject(object).value);
   }
 
@@ -208,12 +208,16 @@ export class ObjectHandle implements Handle, Pin {
   }
 
   toJS(): Converted {
-    return this.#with(toJavaScript);
+    return this.#with((object) => toJavaScript(object, (each) => new ObjectHandle(this.interpreter, each)));
   }
 
   release(): void {
+    const { interpreter, object } = this;
+    const holdsReference = this.#isPinned ? interpreter.unpin(this) : !this.#released && !interpreter.ended;
     this.#released = true;
-    if (this.#isPinned) this.interpreter.unpin(this);
+    if (!holdsReference || !object.home || interpreter.ended) return;
+    if (object.count > 1) object.count--;
+    else fromHost(interpreter, () => decref(object));
   }
 
   [Symbol.dispose](): void {
@@ -226,7 +230,7 @@ export class ObjectHandle implements Handle, Pin {
   }
 }
 
-/** A plain value can outlast a collection, or go to another interpreter, as a new object. */
+/** A plain value can go to another interpreter, as a new object. */
 function copyOf(object: Obj): Obj {
   return object instanceof values.FloatObj
     ? new values.FloatObj(object.value)

@@ -1,12 +1,13 @@
 import { newSpec } from "../../runtime/behaviour/builtins/module.ts";
-import type { PyObject } from "../../runtime/facts/structs.ts";
 import type { PythonWarning } from "../../runtime/core/errors/hint.ts";
-import { InputError } from "../../runtime/facts/input_error.ts";
 import { enter, objectResult } from "../../runtime/core/gate.ts";
-import { collectIn, endInterpreter } from "../../runtime/core/lifetime/collect.ts";
+import { collect } from "../../runtime/core/lifetime/collect.ts";
+import { endInterpreter } from "../../runtime/core/lifetime/shutdown.ts";
 import type { Obj } from "../../runtime/core/objects/object.ts";
 import type { InterpreterKind, InterpreterState } from "../../runtime/core/state/interpreter.ts";
 import { thread } from "../../runtime/core/state/thread.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import type { PyObject } from "../../runtime/facts/structs.ts";
 import type { Importer } from "../importer.ts";
 import { fromHost } from "./boundary.ts";
 import { type Argument, type Handle, ObjectHandle } from "./handle.ts";
@@ -56,7 +57,7 @@ export class HostInterpreter implements Interpreter {
   }
 
   #handle(action: () => Obj): Handle {
-    return new ObjectHandle(this.#state, fromHost(this.#state, action));
+    return fromHost(this.#state, () => new ObjectHandle(this.#state, action()));
   }
 
   get kind(): InterpreterKind {
@@ -93,7 +94,7 @@ export class HostInterpreter implements Interpreter {
   }
 
   forget(name: string): void {
-    this.#state.modules.entries.delete(name);
+    if (!this.#state.ended) fromHost(this.#state, () => this.#state.modules.entries.delete(name));
   }
 
   spec(name: string): Handle {
@@ -110,14 +111,13 @@ export class HostInterpreter implements Interpreter {
 
   collect(): void {
     checkNotInExtension("collect");
-    fromHost(this.#state, () => collectIn(this.#state));
+    fromHost(this.#state, collect);
   }
 
   end(): void {
     if (this.kind === "main") throw new InputError("the main interpreter ends with its runtime: call runtime.close()");
     if (this.#state.ended) return;
     checkNotInExtension("end an interpreter");
-    this.#importer.initHooks.forgetCopiesOf(this.#state);
     fromHost(this.#state, () => endInterpreter(this.#state));
   }
 

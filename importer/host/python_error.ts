@@ -1,7 +1,7 @@
-import { type Hint, hintFor } from "../../runtime/core/errors/hint.ts";
-
-import type { ExceptionObj } from "../../runtime/core/objects/exception.ts";
 import { safeText } from "../../runtime/behaviour/protocols/exceptions.ts";
+import { type Hint, hintFor } from "../../runtime/core/errors/hint.ts";
+import type { ExceptionObj } from "../../runtime/core/objects/exception.ts";
+import type { Unraisable } from "../../runtime/core/state/process.ts";
 
 /** A Python exception, as a host sees it. `message` is exactly `str(exception)`, and `name` is the class's name. */
 export class PythonError extends Error {
@@ -27,18 +27,14 @@ export class PythonError extends Error {
   }
 }
 
-export function toPythonError(
-  exception: ExceptionObj,
-  message: string = safeText(exception),
-  causesLeft = 20,
-): PythonError {
+export function fromUnraisable({ classes, text, hint, site }: Unraisable, cause?: PythonError): PythonError {
+  return new PythonError(classes, text, hint ?? (site && hintFor("extension-raised", { origin: site })), cause);
+}
+
+export function toPythonError(exception: ExceptionObj, causesLeft = 20): PythonError {
   const { type, cause, hint, site } = exception;
+  const text = safeText(exception);
   // Causes can form a cycle.
-  const causeError = cause && causesLeft ? toPythonError(cause, undefined, causesLeft - 1) : undefined;
-  return new PythonError(
-    type.mro.map(({ name }) => name),
-    message,
-    hint ?? (site && hintFor("extension-raised", { origin: site })),
-    causeError,
-  );
+  const causeError = cause && causesLeft ? toPythonError(cause, causesLeft - 1) : undefined;
+  return fromUnraisable({ classes: type.mro.map(({ name }) => name), text, hint, site }, causeError);
 }

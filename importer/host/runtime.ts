@@ -1,21 +1,22 @@
 import { readyBuiltins } from "../../runtime/behaviour/builtins/mod.ts";
-import type { Leak } from "../../runtime/core/errors/hint.ts";
+import type { Finding, Leak } from "../../runtime/core/errors/hint.ts";
+import { collect } from "../../runtime/core/lifetime/collect.ts";
+import { endProcess } from "../../runtime/core/lifetime/shutdown.ts";
+import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/core/state/interpreter.ts";
+import { Process } from "../../runtime/core/state/process.ts";
+import { thread, within } from "../../runtime/core/state/thread.ts";
 import { InputError } from "../../runtime/facts/input_error.ts";
-import type { TraceEvent } from "../../runtime/facts/trace_event.ts";
-import { collect, endProcess } from "../../runtime/core/lifetime/collect.ts";
 import { targetOf } from "../../runtime/facts/profiles/build_target.ts";
 import type { Profile } from "../../runtime/facts/profiles/profile.ts";
 import { resolveProfile } from "../../runtime/facts/profiles/registry.ts";
-import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/core/state/interpreter.ts";
-import { Process } from "../../runtime/core/state/process.ts";
-import { thread } from "../../runtime/core/state/thread.ts";
 import { didYouMean } from "../../runtime/facts/suggest.ts";
+import type { TraceEvent } from "../../runtime/facts/trace_event.ts";
 import { Finder, type Library } from "../finder.ts";
 import { Importer } from "../importer.ts";
 import { Libraries } from "../libraries.ts";
 import { fromHost } from "./boundary.ts";
 import { checkNotInExtension, HostInterpreter, type Interpreter } from "./interpreter.ts";
-import { type PythonError, toPythonError } from "./python_error.ts";
+import { fromUnraisable, type PythonError } from "./python_error.ts";
 
 /** How to start a runtime. */
 export interface RuntimeOptions {
@@ -85,9 +86,17 @@ export class Runtime implements Disposable {
     return this.#process.leaks;
   }
 
+  /**
+   * The broken rules on which CPython carries on or leaks, such as a dealloc that does not release its type. Each is
+   * listed once. Those of leaks come at `close()`.
+   */
+  get findings(): readonly Finding[] {
+    return this.#process.findings;
+  }
+
   /** The exceptions that CPython could only print, such as those of finalizers. */
   get unraisable(): readonly PythonError[] {
-    return this.#process.unraisable.map(({ exception, text }) => toPythonError(exception, text, 0));
+    return this.#process.unraisable.map((each) => fromUnraisable(each));
   }
 
   /** Starts a subinterpreter. */
@@ -102,15 +111,16 @@ export class Runtime implements Disposable {
   }
 
   /**
-   * Frees every object that nothing reaches: finalizers, `tp_dealloc` and the modules' free functions run here.
-   * With `cycles: false` it frees only what CPython would have freed by now without its collector.
+   * `gc.collect()` in every interpreter. Only cycles wait for it: any other object dies at its last release. So with
+   * `cycles: false` there is nothing left to do.
    */
   collect({ cycles = true }: { cycles?: boolean } = {}): void {
     checkNotInExtension("collect");
-    fromHost(this.#process.main, () => collect(this.#process, cycles));
+    const { main, interpreters } = this.#process;
+    fromHost(main, () => cycles && interpreters.forEach((each) => within(each, collect)));
   }
 
-  /** Ends every interpreter, and fills in `leaks`. `using` does the same. */
+  /** Ends every interpreter, and fills in `leaks` and their findings. `using` does the same. */
   close(): void {
     if (this.#process.main.ended) return;
     checkNotInExtension("close a runtime");

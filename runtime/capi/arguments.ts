@@ -1,15 +1,16 @@
 // Parsing arguments. Each out-parameter is a `box()`, which an optional argument that is not given leaves alone.
+import { fromVector } from "../behaviour/protocols/call.ts";
+import { keywordsOf } from "../behaviour/slots/adapters.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
 import { badInternalCall, error, typeError } from "../core/errors/raise.ts";
+import { guarded } from "../core/gate.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { DictObj, TupleObj } from "../core/objects/values.ts";
+import { use, useAs, useNumber, useOptional, useOptionalString, useString } from "../core/use.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 import { useArgumentFormat } from "./formats/argument_format.ts";
 import { CLEANUP_SUPPORTED, Outputs } from "./formats/argument_units.ts";
 import { parseOne, parsePositional, parseWithKeywords, plural } from "./formats/arguments.ts";
-import { guarded } from "../core/gate.ts";
-import { use, useAs, useNumber, useOptional, useOptionalString, useString } from "../core/use.ts";
-import type { Obj } from "../core/objects/object.ts";
-import { DictObj, TupleObj } from "../core/objects/values.ts";
-import { fromVector, keywordsOf } from "../behaviour/protocols/call.ts";
-import type { Box, PyObject } from "../facts/structs.ts";
 
 /** What an `O&` converter returns to be called again, with a null object, if a later argument fails. */
 export const Py_CLEANUP_SUPPORTED: number = CLEANUP_SUPPORTED;

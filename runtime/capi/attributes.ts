@@ -1,22 +1,21 @@
 // Attributes.
-import { typeError } from "../core/errors/raise.ts";
-import { newReference, predicate, status } from "../core/gate.ts";
-import { use, useOptional, useString } from "../core/use.ts";
-import { str } from "../core/objects/values.ts";
+import { getInstanceDict, setInstanceDict } from "../behaviour/instances/dict.ts";
 import {
   attributeName,
   genericGetAttribute,
   genericSetAttribute,
   getAttribute,
-  getInstanceDict,
   getOptionalAttribute,
   setAttribute,
-  setInstanceDict,
 } from "../behaviour/protocols/attributes.ts";
 import { pair } from "../behaviour/slots/adapters.ts";
+import { typeError } from "../core/errors/raise.ts";
+import { newReference, predicate, status } from "../core/gate.ts";
+import { str } from "../core/objects/values.ts";
+import { use, useOptional, useString } from "../core/use.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 import { ignoringErrors, storeFound } from "./containers.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "../facts/structs.ts";
 
 /** `getattr(object, name)`. New reference. */
 export function PyObject_GetAttr(object: PyObject, name: PyObject): PyObject | null {

@@ -5,7 +5,14 @@ import { newReference, status } from "../core/gate.ts";
 import { useAddress } from "../core/memory/memory.ts";
 import { use, useNumber, useOptional } from "../core/use.ts";
 import { memoryViewType } from "../core/objects/builtin_types.ts";
-import { BufferFlag, emptyBuffer, fillBuffer, getBuffer, MemoryViewObj, releaseBuffer } from "../behaviour/protocols/buffer.ts";
+import {
+  BufferFlag,
+  emptyBuffer,
+  fillBuffer,
+  getBuffer,
+  MemoryViewObj,
+  releaseBuffer,
+} from "../behaviour/protocols/buffer.ts";
 import { call } from "../behaviour/protocols/call.ts";
 import type { Pointer, Py_buffer, PyObject } from "../facts/structs.ts";
 

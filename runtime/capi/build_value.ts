@@ -1,13 +1,14 @@
 // Building values from a format, and calling with them.
-import { error, Raised, typeError } from "../core/errors/raise.ts";
-import { buildArguments, buildValue } from "./formats/build_value.ts";
-import { newReference } from "../core/gate.ts";
-import { useOptional, useString } from "../core/use.ts";
-import type { Obj } from "../core/objects/object.ts";
 import { getAttribute } from "../behaviour/protocols/attributes.ts";
 import { call } from "../behaviour/protocols/call.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { Raised } from "../core/errors/raised.ts";
+import { newReference } from "../core/gate.ts";
+import type { Obj } from "../core/objects/object.ts";
 import { thread } from "../core/state/thread.ts";
+import { useOptional, useString } from "../core/use.ts";
 import type { PyObject } from "../facts/structs.ts";
+import { buildArguments, buildValue } from "./formats/build_value.ts";
 
 /** Builds a value. `N` steals its object, even on failure; a null object passes its failure on. New reference. */
 export function Py_BuildValue(format: string, ...values: unknown[]): PyObject | null {

@@ -1,16 +1,18 @@
 // `bytes`.
 import { bytesFrom } from "../behaviour/builtins/bytes.ts";
+import { bytesOf } from "../behaviour/protocols/buffer.ts";
 import { error, typeError } from "../core/errors/raise.ts";
-import { joinBytes, terminatedContents, useBytes, useTerminated } from "./formats/c_strings.ts";
-import { formatBytes } from "./formats/printf.ts";
 import { guarded, newReference, status } from "../core/gate.ts";
+import { scoped } from "../core/lifetime/counts.ts";
+import { takeOver } from "../core/lifetime/ownership.ts";
 import { checkAllocation } from "../core/memory/memory.ts";
-import { takeOver, use, useAs, useNumber, useOptional } from "../core/use.ts";
 import { bytesType } from "../core/objects/builtin_types.ts";
 import { BytesObj } from "../core/objects/values.ts";
-import { bytesOf } from "../behaviour/protocols/buffer.ts";
-import { store } from "./out.ts";
+import { use, useAs, useNumber, useOptional } from "../core/use.ts";
 import type { Box, Pointer, PyObject } from "../facts/structs.ts";
+import { joinBytes, terminatedContents, useBytes, useTerminated } from "./formats/c_strings.ts";
+import { formatBytes } from "./formats/printf.ts";
+import { store } from "./out.ts";
 
 function asBytes(object: PyObject): BytesObj {
   const given = use(object);
@@ -92,9 +94,9 @@ export function PyBytes_GET_SIZE(bytes: PyObject): number {
 export function PyBytes_Concat(bytes: Box<PyObject | null>, part: PyObject | null): void {
   const [left, right] = [useOptional(bytes?.value), useOptional(part)];
   store(bytes, null);
-  if (left) takeOver(left);
-  if (!left || !right) return;
   bytes.value = newReference(() => {
+    if (left) takeOver(left);
+    if (!left || !right) return null;
     if (left.type.slots.bf_getbuffer && right.type.slots.bf_getbuffer) {
       return new BytesObj(joinBytes([bytesOf(left), bytesOf(right)]));
     }
@@ -105,5 +107,5 @@ export function PyBytes_Concat(bytes: Box<PyObject | null>, part: PyObject | nul
 /** `PyBytes_Concat` that also steals the reference to `part`. */
 export function PyBytes_ConcatAndDel(bytes: Box<PyObject | null>, part: PyObject | null): void {
   PyBytes_Concat(bytes, part);
-  if (part) takeOver(use(part));
+  if (part) scoped(() => takeOver(use(part)));
 }

@@ -1,23 +1,24 @@
 // Calling objects, and making functions.
 import { filled } from "../behaviour/builtins/sequences.ts";
+import { attributeName, getAttribute } from "../behaviour/protocols/attributes.ts";
+import { asVector, call, fromVector, storedVectorcall } from "../behaviour/protocols/call.ts";
+import { keywordsOf } from "../behaviour/slots/adapters.ts";
+import { newFunction } from "../behaviour/types/methods.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
 import { error, typeError } from "../core/errors/raise.ts";
 import { guarded, newReference } from "../core/gate.ts";
-import { use, useAs, useNumber, useOptional, useType } from "../core/use.ts";
 import { FunctionObj } from "../core/objects/callables.ts";
-import { MethodFlag } from "../facts/flags.ts";
 import type { Keywords, Obj } from "../core/objects/object.ts";
 import { DictObj, EMPTY_TUPLE, StrObj, TupleObj } from "../core/objects/values.ts";
-import { attributeName, getAttribute } from "../behaviour/protocols/attributes.ts";
-import { asVector, call, fromVector, keywordsOf, storedVectorcall } from "../behaviour/protocols/call.ts";
-import { newFunction } from "../behaviour/types/methods.ts";
-import { checked, useObjects } from "./containers.ts";
+import { use, useAs, useNumber, useOptional, useType } from "../core/use.ts";
+import { MethodFlag } from "../facts/flags.ts";
 import type { PyMethodDef, PyObject } from "../facts/structs.ts";
+import { checked, useObjects } from "./containers.ts";
 
 /** Says that a callee may borrow the slot before `args`. C uses the top bit, which JavaScript's `|` would lose. */
 export const PY_VECTORCALL_ARGUMENTS_OFFSET: number = 1 << 30;
 
-function useTuple(args: PyObject): Obj[] {
+function useTuple(args: PyObject): readonly Obj[] {
   return filled(useAs(args, TupleObj, "a tuple"));
 }
 

@@ -90,7 +90,7 @@ export function PyCapsule_SetDestructor(capsule: PyObject, onDeath: destructor |
 export function PyCapsule_Import(name: string, _noBlock?: number): unknown {
   return guarded(null, () => {
     const [first, ...rest] = useString(name).split(".");
-    const module = suppressing("BaseException", () => currentProcess().loader.importModule(first));
+    const module = suppressing("BaseException", () => currentProcess().services.importModule(first));
     if (!module) throw error("ImportError", `PyCapsule_Import could not import module "${first}"`);
     const found = rest.reduce((holder, part) => getAttribute(holder, part), module);
     if (found instanceof CapsuleObj && found.name === useString(name)) return found.pointer;

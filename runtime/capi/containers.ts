@@ -1,17 +1,21 @@
-// What the functions of tuples and lists share. It is no part of the C API.
+// What the C API's files share. It is no part of the C API.
 import { filled } from "../behaviour/builtins/sequences.ts";
 import { itemAt } from "../behaviour/builtins/slices.ts";
+import { checkItemCount, getIterator, itemsOf } from "../behaviour/protocols/iteration.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
+import { unraisable } from "../core/errors/indicator.ts";
 import { badInternalCall, suppressing, typeError } from "../core/errors/raise.ts";
 import { predicate } from "../core/gate.ts";
-import { unraisable } from "../behaviour/instances/destroy.ts";
-import { own, takeOver, use, useOptional } from "../core/use.ts";
+import { decref, scoped } from "../core/lifetime/counts.ts";
+import { own, takeOver, transfer } from "../core/lifetime/ownership.ts";
 import { listType, tupleType } from "../core/objects/builtin_types.ts";
 import { Obj } from "../core/objects/object.ts";
 import { ListObj, type SequenceObj } from "../core/objects/values.ts";
-import { checkItemCount, getIterator, itemsOf } from "../behaviour/protocols/iteration.ts";
-import { store } from "./out.ts";
+import { use, useOptional } from "../core/use.ts";
+import { TypeFlag } from "../facts/flags.ts";
+import type { RuleName } from "../facts/rules.ts";
 import type { Box, PyObject } from "../facts/structs.ts";
+import { store } from "./out.ts";
 
 /** For functions that check their argument's type, where macros only cast it. */
 export function checked<T extends Obj>(value: unknown, kind: abstract new (...args: never[]) => T): T {
@@ -50,16 +54,19 @@ const moving = new WeakSet<Obj>();
 
 /** As in C, the item that is overwritten is not released: its reference becomes the caller's. */
 export function setUncheckedItem(sequence: SequenceObj, index: number, item: Obj | null): void {
-  const old = sequence.items[inBounds(sequence, index)];
-  if (item?.home && !item.refs && old && sequence.items.includes(item)) moving.add(item);
-  else if (item) takeOver(item);
-  if (old && !moving.delete(old)) own(old);
-  sequence.items[index] = item!;
+  const isMoving = item?.home && !item.owned && sequence.items[inBounds(sequence, index)] &&
+    sequence.items.includes(item);
+  scoped(() => {
+    if (isMoving) moving.add(item);
+    const old = sequence.exchange(inBounds(sequence, index), item && !isMoving ? takeOver(item) : item);
+    if (old && moving.delete(old)) decref(old);
+    else if (old) transfer(old);
+  });
 }
 
-export function setCheckedItem({ items }: SequenceObj, index: number, item: Obj | null, noun: string): void {
-  itemAt(items, index, `${noun} assignment index`);
-  items[index] = item!;
+export function setCheckedItem(sequence: SequenceObj, index: number, item: Obj | null, noun: string): void {
+  itemAt(sequence.items, index, `${noun} assignment index`);
+  sequence.setItem(index, item);
 }
 
 /** `PySequence_Fast`. */
@@ -95,4 +102,19 @@ export function ignoringErrors<T>(fallback: T, action: () => T): T {
   let result = fallback;
   unraisable(() => void (result = action()));
   return result;
+}
+
+export function withGcHeader(
+  object: PyObject,
+  expected: boolean,
+  caller: string,
+  rule: RuleName = "bad-argument",
+): Obj {
+  const used = use(object);
+  if (used.type.has(TypeFlag.HAVE_GC) === expected) return used;
+  const problem = `which ${expected ? "lacks" : "has"} Py_TPFLAGS_HAVE_GC`;
+  const fix = rule === "bad-argument"
+    ? { fix: "Give the type that flag and a Py_tp_traverse, or remove the call." }
+    : undefined;
+  throw crash(rule, `${caller} was called on a '${used.type.tp_name}', ${problem}`, null, fix);
 }

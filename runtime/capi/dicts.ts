@@ -1,17 +1,19 @@
 // Dicts.
 import { keysOf, pairsOf } from "../behaviour/builtins/dict.ts";
-import { typeError } from "../core/errors/raise.ts";
-import { guarded, newReference, predicate, status } from "../core/gate.ts";
-import { own, use, useAs, useNumber, useString } from "../core/use.ts";
-import { dictType, mappingProxyType } from "../core/objects/builtin_types.ts";
-import { Obj } from "../core/objects/object.ts";
-import { DictObj, keyObject, ListObj, RecordObj, SequenceObj, str } from "../core/objects/values.ts";
 import { getAttribute } from "../behaviour/protocols/attributes.ts";
 import { dictGet, dictPop, dictSet, dictUpdate, keyError } from "../behaviour/protocols/dict.ts";
 import { itemsOf } from "../behaviour/protocols/iteration.ts";
+import { typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { scoped } from "../core/lifetime/counts.ts";
+import { own } from "../core/lifetime/ownership.ts";
+import { dictType, mappingProxyType } from "../core/objects/builtin_types.ts";
+import { Obj } from "../core/objects/object.ts";
+import { DictObj, ListObj, RecordObj, SequenceObj, str } from "../core/objects/values.ts";
+import { use, useAs, useNumber, useString } from "../core/use.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 import { checked, ignoringErrors, storeFound } from "./containers.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "../facts/structs.ts";
 
 function asDict(object: PyObject): DictObj {
   return checked(object, DictObj);
@@ -84,7 +86,7 @@ export function PyDict_GetItem(dict: PyObject, key: PyObject): PyObject | null {
 
 /** A C string's value, or null, with no exception. Borrowed reference. */
 export function PyDict_GetItemString(dict: PyObject, key: string): PyObject | null {
-  return PyDict_GetItem(dict, str(useString(key)));
+  return scoped(() => PyDict_GetItem(dict, str(useString(key))));
 }
 
 /** A key's value, or null with no exception if it is missing. Borrowed reference. */
@@ -100,7 +102,7 @@ export function PyDict_GetItemRef(dict: PyObject, key: PyObject, result: Box<PyO
 
 /** `PyDict_GetItemRef` for a C string. New reference. */
 export function PyDict_GetItemStringRef(dict: PyObject, key: string, result: Box<PyObject | null>): number {
-  return PyDict_GetItemRef(dict, str(useString(key)), result);
+  return scoped(() => PyDict_GetItemRef(dict, str(useString(key)), result));
 }
 
 /** `dict[key] = value`. The caller keeps its references. */
@@ -122,7 +124,7 @@ export function PyDict_DelItem(dict: PyObject, key: PyObject): number {
 
 /** `del dict[key]`, for a C string. */
 export function PyDict_DelItemString(dict: PyObject, key: string): number {
-  return PyDict_DelItem(dict, str(useString(key)));
+  return scoped(() => PyDict_DelItem(dict, str(useString(key))));
 }
 
 /** Removes a key. 1 if it was there, and its value is then stored unless `result` is null. New reference. */
@@ -132,7 +134,7 @@ export function PyDict_Pop(dict: PyObject, key: PyObject, result: Box<PyObject |
 
 /** `PyDict_Pop` for a C string. New reference. */
 export function PyDict_PopString(dict: PyObject, key: string, result: Box<PyObject | null> | null): number {
-  return PyDict_Pop(dict, str(useString(key)), result);
+  return scoped(() => PyDict_Pop(dict, str(useString(key)), result));
 }
 
 function setDefault(dict: DictObj, key: Obj, fallback: Obj): { value: Obj; wasThere: boolean } {
@@ -204,13 +206,22 @@ export function PyDict_Next(
   const source = use(dict);
   const entry = source instanceof DictObj && nextEntry(source, position);
   if (!entry) return 0;
-  if (key) store(key, keyObject(entry[0]));
+  // The key is borrowed, so the dict must keep the object.
+  const [stored] = entry;
+  if (key) {
+    store(
+      key,
+      typeof stored === "string" ? scoped(() => source.entries.keepKey(stored, source.keyObject(stored))) : stored,
+    );
+  }
   if (value) store(value, entry[1]);
   return 1;
 }
 
 function merge(target: DictObj, source: DictObj, overrides: number): void {
-  for (const [key, value] of [...source.entries]) (overrides ? dictSet : setDefault)(target, keyObject(key), value);
+  for (const [key, value] of [...source.entries]) {
+    (overrides ? dictSet : setDefault)(target, source.keyObject(key), value);
+  }
 }
 /** Unlike `dict.update`, `PyDict_Merge` takes no iterable of pairs. */
 function entriesOf(mapping: Obj): DictObj {

@@ -1,16 +1,22 @@
 // The error indicator, and warnings. A function that only sets an exception returns null, to end a function with.
-import { badArgument, badInternalCall, error, noMemory, Raised, suppressing, warn } from "../core/errors/raise.ts";
-import { formatText } from "./formats/printf.ts";
-import { guarded, setError, status, takeError } from "../core/gate.ts";
-import { own, takeOver, use, useAs, useNumber, useOptional, useString } from "../core/use.ts";
+import { call } from "../behaviour/protocols/call.ts";
+import { instantiateException, isExceptionClass } from "../behaviour/protocols/exceptions.ts";
+import { writeUnraisable } from "../core/errors/findings.ts";
+import { setError, takeError } from "../core/errors/indicator.ts";
+import { badArgument, badInternalCall, error, noMemory, suppressing, warn } from "../core/errors/raise.ts";
+import { Raised } from "../core/errors/raised.ts";
+import { guarded, status } from "../core/gate.ts";
+import { scoped } from "../core/lifetime/counts.ts";
+import { own, takeOver } from "../core/lifetime/ownership.ts";
 import { ExceptionObj, exceptionTypes } from "../core/objects/exception.ts";
 import type { Obj } from "../core/objects/object.ts";
 import { None, str, TupleObj } from "../core/objects/values.ts";
-import { call } from "../behaviour/protocols/call.ts";
-import { instantiateException, isExceptionClass, writeUnraisable } from "../behaviour/protocols/exceptions.ts";
 import { currentInterpreter, thread } from "../core/state/thread.ts";
-import { store } from "./out.ts";
+import { use, useAs, useNumber, useOptional, useString } from "../core/use.ts";
 import type { Box, PyObject } from "../facts/structs.ts";
+import { stolen } from "./containers.ts";
+import { formatText } from "./formats/printf.ts";
+import { store } from "./out.ts";
 
 function raise(make: () => Raised): null {
   return guarded(null, () => {
@@ -20,11 +26,6 @@ function raise(make: () => Raised): null {
 
 function raiseWith(type: PyObject, value: () => Obj | null): null {
   return raise(() => new Raised(instantiateException(use(type), value())));
-}
-
-function steal(object: PyObject | null): Obj | null {
-  const given = useOptional(object);
-  return given && takeOver(given);
 }
 
 function matches(given: Obj, expected: Obj): boolean {
@@ -67,7 +68,7 @@ export function PyErr_SetImportError(message: PyObject | null, name: PyObject | 
   return raise(() => {
     if (message === null) return error("TypeError", "expected a message argument");
     const exception = new ExceptionObj(exceptionTypes.ImportError, [use(message)]);
-    exception.fields = new Map([["name", useOptional(name) ?? None], ["path", useOptional(path) ?? None]]);
+    exception.fields.set("name", useOptional(name) ?? None).set("path", useOptional(path) ?? None);
     return new Raised(exception);
   });
 }
@@ -95,7 +96,7 @@ export function PyErr_Occurred(): PyObject | null {
 
 /** Clears the error indicator. */
 export function PyErr_Clear(): void {
-  thread.error = null;
+  setError(null);
 }
 
 /** 1 if an exception or its class matches a class, or any in a tuple. */
@@ -111,14 +112,16 @@ export function PyErr_ExceptionMatches(expected: PyObject): number {
 
 /** Takes the exception that is set, or null, and clears the indicator. New reference. */
 export function PyErr_GetRaisedException(): PyObject | null {
-  const exception = takeError();
-  return exception && own(exception);
+  return scoped(() => {
+    const exception = takeError();
+    return exception && own(exception);
+  });
 }
 
 /** Sets an exception instance, or clears the indicator for null. Steals the reference. */
 export function PyErr_SetRaisedException(exception: PyObject | null): void {
   if (exception === null) PyErr_Clear();
-  else setError(takeOver(useAs(exception, ExceptionObj, "an exception")));
+  else scoped(() => setError(takeOver(useAs(exception, ExceptionObj, "an exception"))));
 }
 
 /** Moves the exception that is set into boxes, as new references. The traceback is always null. */
@@ -127,18 +130,19 @@ export function PyErr_Fetch(
   value: Box<PyObject | null>,
   traceback: Box<PyObject | null>,
 ): void {
-  const exception = takeError();
-  store(type, exception && own(exception.type));
-  store(value, exception && own(exception));
+  store(type, thread.error && own(thread.error.type));
+  store(value, PyErr_GetRaisedException());
   store(traceback, null);
 }
 
 /** Sets what `PyErr_Fetch` took, or clears the indicator for a null type. Steals all three references. */
 export function PyErr_Restore(type: PyObject | null, value: PyObject | null, traceback: PyObject | null): void {
-  const [kind, argument, frames] = [type, value, traceback].map(steal);
-  if (!kind) PyErr_Clear();
-  else if (frames && frames !== None) raise(() => error("TypeError", "__traceback__ must be a traceback or None"));
-  else raiseWith(kind, () => argument);
+  scoped(() => {
+    const [kind, argument, frames] = [type, value, traceback].map(stolen);
+    if (!kind) PyErr_Clear();
+    else if (frames && frames !== None) raise(() => error("TypeError", "__traceback__ must be a traceback or None"));
+    else raiseWith(kind, () => argument);
+  });
 }
 
 /** Makes the value an instance of the type, or both the exception that this raises. The boxes own their contents. */
@@ -150,24 +154,27 @@ export function PyErr_NormalizeException(
   for (const each of [type, value, traceback]) store(each, each?.value);
   const kind = useOptional(type.value);
   if (!kind || !isExceptionClass(kind)) return;
-  const pending = takeError();
-  PyErr_Restore(kind, value.value, null);
-  PyErr_Fetch(type, value, { value: null });
-  thread.error = pending;
+  scoped(() => {
+    const pending = takeError();
+    PyErr_Restore(kind, value.value, null);
+    PyErr_Fetch(type, value, { value: null });
+    setError(pending);
+  });
 }
 
 /** Moves the exception that is set to the runtime's `unraisable` list. */
 export function PyErr_WriteUnraisable(object: PyObject | null): void {
   useOptional(object);
-  const exception = takeError();
-  if (exception) writeUnraisable(exception);
+  PyErr_FormatUnraisable(null);
 }
 
 /** `PyErr_WriteUnraisable` with a heading, which is checked but not kept. */
 export function PyErr_FormatUnraisable(format: string | null, ...values: unknown[]): void {
-  const exception = takeError();
-  if (format !== null) suppressing("BaseException", () => formatText(format, values));
-  if (exception) writeUnraisable(exception);
+  scoped(() => {
+    const exception = takeError();
+    if (format !== null) suppressing("BaseException", () => formatText(format, values));
+    if (exception) writeUnraisable(exception);
+  });
 }
 
 /** Issues a warning, by default a `RuntimeWarning`. Returns -1 if it was raised as an exception. */

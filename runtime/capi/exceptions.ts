@@ -1,12 +1,14 @@
 // Exception classes and instances.
+import { call } from "../behaviour/protocols/call.ts";
+import { isExceptionClass } from "../behaviour/protocols/exceptions.ts";
 import { badInternalCall, error } from "../core/errors/raise.ts";
 import { newReference } from "../core/gate.ts";
-import { own, takeOver, use, useAs, useOptional, useOptionalString, useString, useType } from "../core/use.ts";
+import { put, scoped } from "../core/lifetime/counts.ts";
+import { own, takeOver } from "../core/lifetime/ownership.ts";
 import { typeType } from "../core/objects/builtin_types.ts";
 import { ExceptionObj, exceptionTypes } from "../core/objects/exception.ts";
 import { DictObj, None, str, tuple, TupleObj } from "../core/objects/values.ts";
-import { call } from "../behaviour/protocols/call.ts";
-import { isExceptionClass } from "../behaviour/protocols/exceptions.ts";
+import { use, useAs, useOptional, useOptionalString, useString, useType } from "../core/use.ts";
 import type { PyObject } from "../facts/structs.ts";
 
 function useException(value: unknown): ExceptionObj {
@@ -73,7 +75,7 @@ export function PyException_GetCause(exception: PyObject): PyObject | null {
 
 /** Sets an exception's `__cause__`, or clears it for null. Steals the reference to `cause`. */
 export function PyException_SetCause(exception: PyObject, cause: PyObject | null): void {
-  useException(exception).setCause(stolenLink(cause));
+  scoped(() => useException(exception).setCause(stolenLink(cause)));
 }
 
 /** An exception's `__context__`, or null. New reference. */
@@ -84,17 +86,17 @@ export function PyException_GetContext(exception: PyObject): PyObject | null {
 
 /** Sets an exception's `__context__`, or clears it for null. Steals the reference to `context`. */
 export function PyException_SetContext(exception: PyObject, context: PyObject | null): void {
-  useException(exception).context = stolenLink(context);
+  scoped(() => put(useException(exception), "context", stolenLink(context)));
 }
 
 /** An exception's `args`. New reference. */
 export function PyException_GetArgs(exception: PyObject): PyObject {
-  return own(tuple(useException(exception).args));
+  return own(useException(exception).argsTuple);
 }
 
 /** Sets an exception's `args` to a tuple. The caller keeps its reference. */
 export function PyException_SetArgs(exception: PyObject, args: PyObject): void {
-  useException(exception).args = useAs(args, TupleObj, "a tuple").items;
+  put(useException(exception), "argsTuple", useAs(args, TupleObj, "a tuple"));
 }
 
 /** An exception's traceback, which is always null, as no Python code runs. New reference. */

@@ -1,20 +1,21 @@
 // `int`. A result that is typed `number` arrives as a `bigint` beyond 2**53, so that it is never rounded.
 import { truncate } from "../behaviour/builtins/float.ts";
 import { parseInteger } from "../behaviour/builtins/int.ts";
-import { error, typeError } from "../core/errors/raise.ts";
-import { cast, type CInteger, fits, isUnsigned, useDouble } from "./formats/c_integers.ts";
-import { useText } from "./formats/c_strings.ts";
-import { guarded, newReference, predicate, status } from "../core/gate.ts";
-import { own, use, useAs, useNumber } from "../core/use.ts";
-import { intType } from "../core/objects/builtin_types.ts";
-import { int, type Integer, IntObj, StrObj } from "../core/objects/values.ts";
 import { asIndex, integerAsDouble, toCInteger } from "../behaviour/protocols/convert.ts";
 import { qualifiedName } from "../behaviour/types/names.ts";
-import { store } from "./out.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { ownNew } from "../core/lifetime/ownership.ts";
+import { intType } from "../core/objects/builtin_types.ts";
+import { int, type Integer, IntObj, StrObj } from "../core/objects/values.ts";
+import { use, useAs, useNumber } from "../core/use.ts";
 import type { Box, PyObject } from "../facts/structs.ts";
+import { cast, type CInteger, fits, isUnsigned, useDouble } from "./formats/c_integers.ts";
+import { useText } from "./formats/c_strings.ts";
+import { store } from "./out.ts";
 
 function from(value: number | bigint, type: CInteger): PyObject {
-  return own(int(cast(value, type)));
+  return ownNew(int(cast(value, type)));
 }
 
 function indexValue(object: PyObject): Integer {
@@ -69,7 +70,7 @@ export function PyLong_CheckExact(object: PyObject): number {
 
 /** An `int` from a `long`. New reference. */
 export function PyLong_FromLong(value: number | bigint): PyObject | null {
-  return typeof value === "number" && (value | 0) === value ? own(int(value)) : from(value, "long");
+  return typeof value === "number" && (value | 0) === value ? ownNew(int(value)) : from(value, "long");
 }
 
 /** An `int` from an `unsigned long`. New reference. */

@@ -1,18 +1,26 @@
 // Iteration.
-import { crash, describeValue } from "../core/errors/crash.ts";
-import { badInternalCall, isRaised, suppressing, typeError } from "../core/errors/raise.ts";
-import { newReference, predicate } from "../core/gate.ts";
-import { own, use } from "../core/use.ts";
-import type { Obj } from "../core/objects/object.ts";
-import { None } from "../core/objects/values.ts";
 import { getAttribute, getOptionalAttribute } from "../behaviour/protocols/attributes.ts";
 import { call } from "../behaviour/protocols/call.ts";
-import { isSequence, sequenceItem } from "../behaviour/protocols/items.ts";
-import { getAsyncIterator, getIterator, isIterator, IteratorObj, nextItem } from "../behaviour/protocols/iteration.ts";
+import { isSequence } from "../behaviour/protocols/items.ts";
+import {
+  getAsyncIterator,
+  getIterator,
+  isIterator,
+  itemsByIndex,
+  IteratorObj,
+  nextItem,
+} from "../behaviour/protocols/iteration.ts";
 import { qualifiedName } from "../behaviour/types/names.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { badInternalCall, isRaised, typeError } from "../core/errors/raise.ts";
+import { newReference, predicate } from "../core/gate.ts";
+import { own } from "../core/lifetime/ownership.ts";
+import type { Obj } from "../core/objects/object.ts";
+import { None } from "../core/objects/values.ts";
+import { use } from "../core/use.ts";
+import type { Box, PyObject } from "../facts/structs.ts";
 import { storeFound } from "./containers.ts";
 import { store } from "./out.ts";
-import type { Box, PyObject } from "../facts/structs.ts";
 
 /** `iter(iterable)`. New reference. */
 export function PyObject_GetIter(iterable: PyObject): PyObject | null {
@@ -85,14 +93,6 @@ export function PyIter_Send(iterator: PyObject, value: PyObject, result: Box<PyO
     store(result, own(item));
     return yielded;
   });
-}
-
-function* itemsByIndex(sequence: Obj): Generator<Obj> {
-  for (let index = 0;; index++) {
-    const item = suppressing("StopIteration", () => suppressing("IndexError", () => sequenceItem(sequence, index)));
-    if (!item) return;
-    yield item;
-  }
 }
 
 /** An iterator that asks a sequence for item after item, until `IndexError`. New reference. */

@@ -1,12 +1,13 @@
 // Lists.
-import { filled, insertItem, replaceItems, sortItems } from "../behaviour/builtins/sequences.ts";
+import { filled, insertItem, replaceItems, reverseList, sortList } from "../behaviour/builtins/sequences.ts";
 import { itemAt } from "../behaviour/builtins/slices.ts";
+import { itemsOf } from "../behaviour/protocols/iteration.ts";
 import { typeError } from "../core/errors/raise.ts";
 import { guarded, newReference, status } from "../core/gate.ts";
-import { use, useAs, useNumber, useOptional } from "../core/use.ts";
 import { listType } from "../core/objects/builtin_types.ts";
 import { ListObj, tuple } from "../core/objects/values.ts";
-import { itemsOf } from "../behaviour/protocols/iteration.ts";
+import { use, useAs, useNumber, useOptional } from "../core/use.ts";
+import type { PyObject } from "../facts/structs.ts";
 import {
   asListOrTuple,
   checked,
@@ -17,7 +18,6 @@ import {
   stolen,
   uncheckedItem,
 } from "./containers.ts";
-import type { PyObject } from "../facts/structs.ts";
 
 /** 1 for a list, or an instance of a subclass. */
 export function PyList_Check(object: PyObject): number {
@@ -65,8 +65,10 @@ export function PyList_GET_ITEM(list: PyObject, index: number): PyObject {
 
 /** Replaces a list's item. Steals the reference to `item`, even if it fails. */
 export function PyList_SetItem(list: PyObject, index: number, item: PyObject | null): number {
-  const value = stolen(item);
-  return status(() => setCheckedItem(checked(list, ListObj), useNumber(index), value, "list"));
+  return status(() => {
+    const value = stolen(item);
+    setCheckedItem(checked(list, ListObj), useNumber(index), value, "list");
+  });
 }
 
 /** Fills in a new list, without releasing what was there. Steals the reference to `item`. */
@@ -91,7 +93,7 @@ export function PyList_Extend(list: PyObject, iterable: PyObject): number {
 
 /** `list.clear()`. */
 export function PyList_Clear(list: PyObject): number {
-  return status(() => checked(list, ListObj).items.length = 0);
+  return status(() => checked(list, ListObj).clear());
 }
 
 /** `list[low:high]`, without counting from the end. New reference. */
@@ -116,12 +118,12 @@ export function PyList_SetSlice(list: PyObject, low: number, high: number, items
 
 /** `list.sort()`. */
 export function PyList_Sort(list: PyObject): number {
-  return status(() => sortItems(filled(checked(list, ListObj))));
+  return status(() => sortList(checked(list, ListObj)));
 }
 
 /** `list.reverse()`. */
 export function PyList_Reverse(list: PyObject): number {
-  return status(() => checked(list, ListObj).items.reverse());
+  return status(() => reverseList(checked(list, ListObj)));
 }
 
 /** `tuple(list)`. New reference. */

@@ -1,8 +1,4 @@
 // Module objects, and importing.
-import { error, typeError } from "../core/errors/raise.ts";
-import { advise } from "../core/errors/report.ts";
-import { guarded, newReference, status } from "../core/gate.ts";
-import { takeOver, use, useNumber, useOptional, useOptionalString, useString, useType } from "../core/use.ts";
 import { checkAbi } from "../behaviour/modules/abi.ts";
 import {
   addFunctions,
@@ -13,13 +9,18 @@ import {
   singlePhaseModule,
 } from "../behaviour/modules/create.ts";
 import { asModule, executeDef, executeModule, moduleName } from "../behaviour/modules/execute.ts";
+import { setAttribute } from "../behaviour/protocols/attributes.ts";
+import { strObject } from "../behaviour/protocols/text.ts";
+import { error, typeError } from "../core/errors/raise.ts";
+import { advise } from "../core/errors/report.ts";
+import { guarded, newReference, status } from "../core/gate.ts";
+import { scoped } from "../core/lifetime/counts.ts";
+import { takeOver } from "../core/lifetime/ownership.ts";
 import { ModuleObj } from "../core/objects/module.ts";
 import type { Obj } from "../core/objects/object.ts";
 import { int, str, StrObj } from "../core/objects/values.ts";
-import { setAttribute } from "../behaviour/protocols/attributes.ts";
-import { strObject } from "../behaviour/protocols/text.ts";
 import { currentInterpreter, currentProcess, thread } from "../core/state/thread.ts";
-import { store } from "./out.ts";
+import { use, useNumber, useOptional, useOptionalString, useString, useType } from "../core/use.ts";
 import type {
   Box,
   Pointer,
@@ -30,6 +31,8 @@ import type {
   PyObject,
   PySlot,
 } from "../facts/structs.ts";
+import { stolen } from "./containers.ts";
+import { store } from "./out.ts";
 
 /** The first field of a `PyModuleDef`, which may also be left out. */
 export const PyModuleDef_HEAD_INIT: unknown = null;
@@ -150,25 +153,25 @@ export function PyModule_AddObjectRef(module: PyObject, name: string, value: PyO
 
 /** Adds an object to a module, and steals the reference. A null value passes its failure on. */
 export function PyModule_Add(module: PyObject, name: string, value: PyObject | null): number {
-  return add(module, name, value === null ? null : takeOver(use(value)));
+  return scoped(() => add(module, name, stolen(value)));
 }
 
 /** Adds an object to a module, and steals the reference only if it succeeds. */
 export function PyModule_AddObject(module: PyObject, name: string, value: PyObject | null): number {
   advise("soft-deprecated", "PyModule_AddObject is soft-deprecated, in favour of PyModule_Add");
   const result = add(module, name, useOptional(value));
-  if (result === 0) takeOver(use(value));
+  if (result === 0) scoped(() => takeOver(use(value)));
   return result;
 }
 
 /** Adds an `int` to a module. */
 export function PyModule_AddIntConstant(module: PyObject, name: string, value: number | bigint): number {
-  return add(module, name, int(typeof value === "bigint" ? value : useNumber(value)));
+  return scoped(() => add(module, name, int(typeof value === "bigint" ? value : useNumber(value))));
 }
 
 /** Adds a `str` to a module. */
 export function PyModule_AddStringConstant(module: PyObject, name: string, value: string): number {
-  return add(module, name, str(useString(value)));
+  return scoped(() => add(module, name, str(useString(value))));
 }
 
 /** Adds a type to a module, under the last part of its name. */
@@ -220,17 +223,17 @@ export function PyState_RemoveModule(def: PyModuleDef): number {
 
 /** Imports a module by its full name. New reference. */
 export function PyImport_ImportModule(name: string): PyObject | null {
-  return newReference(() => currentProcess().loader.importModule(useString(name)));
+  return newReference(() => currentProcess().services.importModule(useString(name)));
 }
 
 /** Imports a module named by an object. New reference. */
 export function PyImport_Import(name: PyObject): PyObject | null {
-  return newReference(() => currentProcess().loader.importModule(strObject(use(name)).value));
+  return newReference(() => currentProcess().services.importModule(strObject(use(name)).value));
 }
 
 /** `importlib.reload`. New reference. */
 export function PyImport_ReloadModule(module: PyObject): PyObject | null {
-  return newReference(() => currentProcess().loader.reloadModule(use(module)));
+  return newReference(() => currentProcess().services.reloadModule(use(module)));
 }
 
 /** `sys.modules`. Borrowed reference. */

@@ -1,13 +1,14 @@
 // `float` and `bool`.
 import { toFloat } from "../behaviour/builtins/float.ts";
+import { asDouble } from "../behaviour/protocols/convert.ts";
 import { typeError } from "../core/errors/raise.ts";
-import { useDouble } from "./formats/c_integers.ts";
 import { guarded, newReference } from "../core/gate.ts";
-import { own, use, useAs, useNumber } from "../core/use.ts";
+import { ownNew } from "../core/lifetime/ownership.ts";
 import { boolType, floatType } from "../core/objects/builtin_types.ts";
 import { bool, FloatObj, StrObj } from "../core/objects/values.ts";
-import { asDouble } from "../behaviour/protocols/convert.ts";
+import { use, useAs, useNumber } from "../core/use.ts";
 import type { PyObject } from "../facts/structs.ts";
+import { useDouble } from "./formats/c_integers.ts";
 
 /** 1 for a `float`, or an instance of a subclass. */
 export function PyFloat_Check(object: PyObject): number {
@@ -21,7 +22,7 @@ export function PyFloat_CheckExact(object: PyObject): number {
 
 /** A `float`. New reference. */
 export function PyFloat_FromDouble(value: number): PyObject | null {
-  return own(new FloatObj(useDouble(value)));
+  return ownNew(new FloatObj(useDouble(value)));
 }
 
 /** `float(text)` for a `str` or a bytes-like object. New reference. */

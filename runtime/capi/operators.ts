@@ -1,14 +1,15 @@
 // The number protocol.
 import { toInt } from "../behaviour/builtins/int.ts";
-import { Raised, suppressing } from "../core/errors/raise.ts";
-import { guarded, newReference } from "../core/gate.ts";
-import { use, useOptional } from "../core/use.ts";
-import { floatType, intType } from "../core/objects/builtin_types.ts";
-import { int, str } from "../core/objects/values.ts";
 import { call } from "../behaviour/protocols/call.ts";
 import { asIndex, asSize } from "../behaviour/protocols/convert.ts";
 import { instantiateException } from "../behaviour/protocols/exceptions.ts";
 import { binaryOperator, unaryOperator } from "../behaviour/protocols/number.ts";
+import { suppressing } from "../core/errors/raise.ts";
+import { Raised } from "../core/errors/raised.ts";
+import { guarded, newReference } from "../core/gate.ts";
+import { floatType, intType } from "../core/objects/builtin_types.ts";
+import { int, str } from "../core/objects/values.ts";
+import { use, useOptional } from "../core/use.ts";
 import type { PyObject } from "../facts/structs.ts";
 
 /** 1 if an object can be converted to an `int` or a `float`. */

@@ -1,6 +1,9 @@
-// Counting references. Objects die at the next collection, not at their last release.
-import { crash } from "../core/errors/crash.ts";
-import { own, release, use } from "../core/use.ts";
+// Counting references.
+import { referenceCount } from "../behaviour/instances/layout.ts";
+import { crash, describeValue } from "../core/errors/crash.ts";
+import { own, release } from "../core/lifetime/ownership.ts";
+import { use, useNumber } from "../core/use.ts";
+import { LIMITS } from "../facts/limits.ts";
 import type { Box, PyObject, visitproc } from "../facts/structs.ts";
 
 /** Takes a reference. */
@@ -8,7 +11,7 @@ export function Py_INCREF(object: PyObject): void {
   own(use(object));
 }
 
-/** Releases a reference. */
+/** Releases a reference. An object dies at its last release. */
 export function Py_DECREF(object: PyObject): void {
   release(use(object));
 }
@@ -66,9 +69,23 @@ export function Py_VISIT(object: PyObject | null, visit: visitproc, arg?: unknow
   return object ? visit(object, arg) : 0;
 }
 
-/** How many references extension code owns. The interpreter's own are not counted. */
+/** An object's count: the references of extension code, of other objects and of the host. */
 export function Py_REFCNT(object: PyObject): number {
-  return use(object).refs;
+  return referenceCount(use(object));
+}
+
+/** Sets an object's count, by taking or giving up references. It does not die of it, even at 0. */
+export function Py_SET_REFCNT(object: PyObject, count: number): void {
+  const [used, wanted] = [use(object), useNumber(count)];
+  if (!used.home) return;
+  if (wanted < used.count - used.owned || wanted > LIMITS.items) {
+    throw crash(
+      "extra-decref",
+      `the count of ${describeValue(used)} was set to ${wanted}, but others hold ${used.count - used.owned}`,
+    );
+  }
+  while (used.count < wanted) own(used);
+  for (; used.count > wanted; used.count--) used.home.interpreter.ledger.remove(used);
 }
 
 /** Makes an out-parameter. Without a starting value it holds null until a call fills it. */

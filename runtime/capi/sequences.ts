@@ -1,25 +1,17 @@
 // The sequence protocol.
 import { filled } from "../behaviour/builtins/sequences.ts";
 import { newSlice } from "../behaviour/builtins/slices.ts";
+import { concatenate, isSequence, length, sequenceItem, setSequenceItem } from "../behaviour/protocols/items.ts";
+import { contains, itemsOf, positionsOf } from "../behaviour/protocols/iteration.ts";
+import { tryOperator } from "../behaviour/protocols/number.ts";
 import { error, typeError } from "../core/errors/raise.ts";
 import { guarded, newReference, predicate, status } from "../core/gate.ts";
-import { use, useAs, useNumber, useOptional, useString } from "../core/use.ts";
 import { tupleType } from "../core/objects/builtin_types.ts";
 import type { Obj } from "../core/objects/object.ts";
 import { int, ListObj, NotImplemented, SequenceObj, tuple } from "../core/objects/values.ts";
-import {
-  concatenate,
-  contains,
-  isSequence,
-  length,
-  positionsOf,
-  sequenceItem,
-  setSequenceItem,
-} from "../behaviour/protocols/items.ts";
-import { itemsOf } from "../behaviour/protocols/iteration.ts";
-import { tryOperator } from "../behaviour/protocols/number.ts";
-import { asListOrTuple, uncheckedItem } from "./containers.ts";
+import { use, useAs, useNumber, useOptional, useString } from "../core/use.ts";
 import type { PyObject } from "../facts/structs.ts";
+import { asListOrTuple, uncheckedItem } from "./containers.ts";
 
 /** 1 if an object has `sq_item`, and is no dict. */
 export function PySequence_Check(object: PyObject): number {

@@ -1,6 +1,16 @@
 // `str`. A C string is a JavaScript string; sizes count its UTF-8 bytes, and indices count code points.
 import { joinText } from "../behaviour/builtins/str.ts";
+import { getIterator, itemsOf } from "../behaviour/protocols/iteration.ts";
 import { badArgument, error, suppressing, typeError } from "../core/errors/raise.ts";
+import { guarded, newReference, predicate } from "../core/gate.ts";
+import { scoped } from "../core/lifetime/counts.ts";
+import { own, ownNew, takeOver } from "../core/lifetime/ownership.ts";
+import { strType } from "../core/objects/builtin_types.ts";
+import { BytesObj, ListObj, str, StrObj } from "../core/objects/values.ts";
+import type { InterpreterState } from "../core/state/interpreter.ts";
+import { currentInterpreter } from "../core/state/thread.ts";
+import { use, useAs, useNumber, useOptional, useOptionalString, useString } from "../core/use.ts";
+import type { Box, Pointer, PyObject } from "../facts/structs.ts";
 import {
   bytesOfText,
   character,
@@ -12,24 +22,7 @@ import {
   useText,
 } from "./formats/c_strings.ts";
 import { formatText } from "./formats/printf.ts";
-import { guarded, newReference, predicate } from "../core/gate.ts";
-import {
-  own,
-  takeOver,
-  use,
-  useAs,
-  useNumber,
-  useOptional,
-  useOptionalString,
-  useString,
-} from "../core/use.ts";
-import { strType } from "../core/objects/builtin_types.ts";
-import { BytesObj, ListObj, str, StrObj } from "../core/objects/values.ts";
-import { getIterator, itemsOf } from "../behaviour/protocols/iteration.ts";
-import type { InterpreterState } from "../core/state/interpreter.ts";
-import { currentInterpreter } from "../core/state/thread.ts";
 import { store } from "./out.ts";
-import type { Box, Pointer, PyObject } from "../facts/structs.ts";
 
 /** `problem` words the `TypeError` for another type. */
 function textOf(object: PyObject, problem?: (typeName: string) => string): string {
@@ -76,7 +69,7 @@ export function PyUnicode_CheckExact(object: PyObject): number {
 
 /** A `str`. New reference. */
 export function PyUnicode_FromString(text: string | Uint8Array | Pointer): PyObject | null {
-  if (typeof text === "string" && text.isWellFormed()) return own(str(useString(text)));
+  if (typeof text === "string" && text.isWellFormed()) return ownNew(str(useString(text)));
   return newReference(() => str(useText(text)));
 }
 
@@ -114,7 +107,7 @@ export function PyUnicode_InternFromString(text: string): PyObject | null {
 /** Swaps the reference in a box for one to the shared `str` with the same text. */
 export function PyUnicode_InternInPlace(text: Box<PyObject>): void {
   const given = useAs(text?.value, StrObj, "a box with a str");
-  if (given.type === strType) store(text, own(intern(takeOver(given))));
+  if (given.type === strType) scoped(() => store(text, own(intern(takeOver(given)))));
 }
 
 /** Decodes UTF-8; `errors` may be `ignore`, `replace`, `surrogateescape` or `backslashreplace`. New reference. */
@@ -142,7 +135,7 @@ export function PyUnicode_DecodeLatin1(
   errors: string | null,
 ): PyObject | null {
   useOptionalString(errors);
-  return own(str(Array.from(useBytes(data, useNumber(size)), character).join("")));
+  return ownNew(str(Array.from(useBytes(data, useNumber(size)), character).join("")));
 }
 
 /** A `str` as a C string. Functions that take it stop at its first NUL. */

@@ -67,7 +67,7 @@ export function PyTuple_SetItem(object: PyObject, index: number, item: PyObject 
   return status(() => {
     const value = stolen(item);
     const target = checked(object, TupleObj);
-    if (target.refs > 1 || !target.home) throw badInternalCall();
+    if (target.count > 1 || !target.home) throw badInternalCall();
     setCheckedItem(target, useNumber(index), value, "tuple");
   });
 }

@@ -1,18 +1,19 @@
 // Making types, and asking about them.
-import { guarded, newReference, predicate, status } from "../core/gate.ts";
 import { itemData, typeData, typeDataSize } from "../behaviour/instances/layout.ts";
-import { own, use, useNumber, useOptional, useType } from "../core/use.ts";
-import { typeType } from "../core/objects/builtin_types.ts";
-import { TypeObj } from "../core/objects/type.ts";
-import { dictOf, str } from "../core/objects/values.ts";
-import { getAttribute, instanceDict } from "../behaviour/protocols/attributes.ts";
-import { SLOTS } from "../facts/slots/table.ts";
+import { getAttribute } from "../behaviour/protocols/attributes.ts";
 import { typeFromSlots, typeFromSpec } from "../behaviour/types/from_definition.ts";
 import { asModuleOfType, baseByToken, getSlot, moduleByToken, moduleOfType } from "../behaviour/types/lookup.ts";
 import { qualifiedName } from "../behaviour/types/names.ts";
 import { freezeType } from "../behaviour/types/type_attributes.ts";
-import { store } from "./out.ts";
+import { guarded, newReference, predicate, status } from "../core/gate.ts";
+import { own } from "../core/lifetime/ownership.ts";
+import { typeType } from "../core/objects/builtin_types.ts";
+import { TypeObj } from "../core/objects/type.ts";
+import { dictOf, str } from "../core/objects/values.ts";
+import { use, useNumber, useOptional, useType } from "../core/use.ts";
+import { SLOTS } from "../facts/slots/table.ts";
 import type { Box, Pointer, PyObject, PySlot, PyType_Spec, PyTypeObject, SlotValue } from "../facts/structs.ts";
+import { store } from "./out.ts";
 
 /** Makes a type from slots. New reference. */
 export function PyType_FromSlots(slots: readonly PySlot[]): PyTypeObject | null {
@@ -172,7 +173,7 @@ export function PyType_GetModuleName(type: PyObject): PyObject | null {
 /** A type's own attributes; for a built-in type, a copy. New reference. */
 export function PyType_GetDict(type: PyObject): PyObject | null {
   const owner = useType(type);
-  return newReference(() => owner.home ? instanceDict(owner) : dictOf(owner.attributes));
+  return newReference(() => owner.dict ?? dictOf(owner.attributes));
 }
 
 /** Says that a type's dict was changed directly. There is no cache here to reset. */

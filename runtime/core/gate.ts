@@ -1,19 +1,23 @@
 // The one gate between the runtime, where exceptions are thrown, and extension code, where they are returned.
+import { LIMITS } from "../facts/limits.ts";
+import { originOf } from "../facts/location.ts";
 import { crash, crashFrom, describeValue } from "./errors/crash.ts";
 import type { Details, Place } from "./errors/hint.ts";
-import { originOf } from "../facts/location.ts";
-import { Raised, tooDeep } from "./errors/raise.ts";
+import { setError, takeError } from "./errors/indicator.ts";
+import { tooDeep } from "./errors/raise.ts";
+import { Raised } from "./errors/raised.ts";
 import { refusal } from "./errors/report.ts";
-import { LIMITS } from "../facts/limits.ts";
-import { own, takeOver, use } from "./use.ts";
-import type { ExceptionObj } from "./objects/exception.ts";
+import { decref, releaseSince } from "./lifetime/counts.ts";
+import { own, takeOver } from "./lifetime/ownership.ts";
 import { Obj } from "./objects/object.ts";
-import { currentInterpreter, thread } from "./state/thread.ts";
+import { currentInterpreter, temporaries, thread } from "./state/thread.ts";
+import { use } from "./use.ts";
 
 /** Calls extension code. What comes back is still to be checked, by one of the `…Result` functions. */
 export function enter(code: unknown, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown): unknown {
   if (typeof code !== "function") throw crash("bad-argument", `${describeValue(code)} was called as a function`);
   const { depth, site } = thread;
+  const mark = temporaries.length;
   if (depth >= LIMITS.depth) throw tooDeep();
   thread.depth = depth + 1;
   thread.calls++;
@@ -27,18 +31,8 @@ export function enter(code: unknown, a?: unknown, b?: unknown, c?: unknown, d?: 
     thread.site = site;
   }
   if (thread.crash) throw thread.crash;
+  releaseSince(mark);
   return result;
-}
-
-export function takeError(): ExceptionObj | null {
-  const { error } = thread;
-  thread.error = null;
-  return error;
-}
-
-export function setError(exception: ExceptionObj): void {
-  exception.site ??= thread.site;
-  thread.error = exception;
 }
 
 /** A phase of an import, whose breaches of the error convention have their own wording. */
@@ -70,7 +64,7 @@ export function badReturn(code: unknown, result: unknown, expected: string): Err
 /** Checks a `PyObject *` result, and takes its reference over. */
 export function objectResult(code: unknown, result: unknown, phase?: Phase): Obj {
   if (result instanceof Obj) {
-    const isUsual = result.home === null || result.refs > 0 && result.home === thread.home;
+    const isUsual = result.home === null || result.owned > 0 && result.home === thread.home && !result.extras;
     const place = isUsual ? undefined : { origin: originOf(code) };
     takeOver(use(result, place), place);
     if (!thread.error) return result;
@@ -93,24 +87,28 @@ export function statusResult(code: unknown, result: unknown): number {
 /** The way out of the runtime: runs the body of a C API function, turning its exception into `failed`. */
 export function guarded<T, const Failed>(failed: Failed, body: () => T): T | Failed {
   currentInterpreter();
-  const pending = thread.error;
+  const [pending, mark] = [thread.error, temporaries.length];
   // Set aside, so that extension code further in is not blamed for an exception that was set before it ran.
   thread.error = null;
+  let result: T | Failed = failed;
   try {
-    const result = body();
-    thread.error ??= pending;
-    return result;
+    result = body();
   } catch (thrown) {
     if (!(thrown instanceof Raised)) throw thrown;
     setError(thrown.exception);
-    return failed;
   }
+  if (pending && thread.error) decref(pending);
+  thread.error ??= pending;
+  releaseSince(mark);
+  return result;
 }
 
 /** For a C API function that returns a new reference, or NULL. */
 export function newReference<T extends Obj>(body: () => T | null): T | null {
-  const result = guarded(null, body);
-  return result && own(result);
+  return guarded(null, () => {
+    const result = body();
+    return result && own(result);
+  });
 }
 
 /** For a C API function that returns 0 or -1. */

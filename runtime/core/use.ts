@@ -1,6 +1,6 @@
+import { crashAfterFree } from "./errors/after_free.ts";
 import { crash, describeValue } from "./errors/crash.ts";
 import type { Place } from "./errors/hint.ts";
-import { advise } from "./errors/report.ts";
 import { Obj } from "./objects/object.ts";
 import { TypeObj } from "./objects/type.ts";
 import { thread } from "./state/thread.ts";
@@ -22,8 +22,7 @@ function useUnusual(value: unknown, place?: Place): Obj {
     const text = `${describeValue(value)} of the ${owner.kind} interpreter was used in the ${user.kind} interpreter`;
     throw crash("foreign-object", text, place);
   }
-  if (!live) throw crash("use-after-free", `${describeValue(value)} was used after it was freed`, place);
-  if (owner !== user) owner.shared.add(value);
+  if (!live) throw crashAfterFree(value, "used", undefined, place);
   return value;
 }
 
@@ -58,23 +57,4 @@ export function useNumber(value: unknown): number {
   if (typeof value === "number" && Number.isFinite(value)) return Math.trunc(value);
   if (typeof value === "bigint" || typeof value === "boolean") return Number(value);
   throw crash("bad-argument", `expected a C integer, got ${describeValue(value)}`);
-}
-
-/** Gives extension code a new reference. */
-export function own<T extends Obj>(object: T): T {
-  object.home?.interpreter.ledger.add(object);
-  return object;
-}
-
-export function release(object: Obj): void {
-  if (!object.home) return;
-  if (!object.refs) throw crash("extra-decref", `${describeValue(object)} was released once more than it was owned`);
-  object.home.interpreter.ledger.remove(object);
-}
-
-/** Takes a reference over from extension code. One that it does not own is let pass, so uncounted code still runs. */
-export function takeOver<T extends Obj>(object: T, place?: Place): T {
-  if (object.refs) object.home!.interpreter.ledger.remove(object);
-  else if (object.home) advise("borrowed-result", `${describeValue(object)} was handed over, but not owned`, place);
-  return object;
 }

@@ -1,20 +1,20 @@
 // `bytes` and `memoryview`.
 import { error, typeError } from "../../core/errors/raise.ts";
-import { builtinDealloc } from "../instances/destroy.ts";
-import { allocate } from "../instances/layout.ts";
+import { own } from "../../core/lifetime/ownership.ts";
 import { Address, checkAllocation, Memory } from "../../core/memory/memory.ts";
-import { own, use } from "../../core/use.ts";
 import { scalarsFor } from "../../core/memory/scalars.ts";
 import { bytesIteratorType, bytesType, memoryViewType } from "../../core/objects/builtin_types.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import * as values from "../../core/objects/values.ts";
 import { BytesObj, int, str } from "../../core/objects/values.ts";
+import * as values from "../../core/objects/values.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import { use } from "../../core/use.ts";
+import { allocate } from "../instances/layout.ts";
 import { bufferBytes, BufferFlag, bytesOf, fillBuffer, MemoryViewObj, viewThrough } from "../protocols/buffer.ts";
 import { compareValues } from "../protocols/compare.ts";
 import { asSize } from "../protocols/convert.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { at, quote } from "../protocols/text.ts";
-import { currentProfile } from "../../core/state/thread.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkArgumentCount, describe } from "./describe.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
@@ -136,7 +136,6 @@ describe<MemoryViewObj>(memoryViewType, () => ({
       if (!slots.bf_getbuffer) throw typeError(`memoryview: a bytes-like object is required, not '${tp_name}'`);
       return viewThrough(args[0], slots.bf_getbuffer, BufferFlag.FULL_RO);
     },
-    tp_dealloc: (self) => (self.release(), builtinDealloc(self)),
     tp_repr: (self) => str(`<${self.buffer ? "" : "released "}memory ${at(self)}>`),
     mp_length: viewLength,
     sq_length: viewLength,

@@ -1,8 +1,10 @@
 // `PyCapsule`: a C pointer with a name, which is how one extension offers an API to others.
-import { builtinDealloc, unraisable } from "../instances/destroy.ts";
+import { unraisable } from "../../core/errors/indicator.ts";
+import { untrack } from "../../core/lifetime/tracking.ts";
 import { capsuleType } from "../../core/objects/builtin_types.ts";
 import { Obj } from "../../core/objects/object.ts";
 import { str } from "../../core/objects/values.ts";
+import { builtinDealloc } from "../instances/destroy.ts";
 import { at } from "../protocols/text.ts";
 import { adapt } from "../slots/adapters.ts";
 import { describe } from "./describe.ts";
@@ -12,7 +14,11 @@ export class CapsuleObj extends Obj {
 
   constructor(public pointer: unknown, public name: string | null, public onDeath: unknown) {
     super(capsuleType);
-    this.home!.interpreter.tracked.push(this);
+    untrack(this);
+  }
+
+  override get pointers(): readonly unknown[] {
+    return [this.pointer, this.context];
   }
 }
 

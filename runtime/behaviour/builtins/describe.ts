@@ -1,6 +1,5 @@
 // How the files of this folder give the built-in types their behaviour.
 import { error, typeError } from "../../core/errors/raise.ts";
-import { builtinDealloc, freeCollected, traverseNothing } from "../instances/destroy.ts";
 import { builtinTypes } from "../../core/objects/builtin_types.ts";
 import {
   FunctionObj,
@@ -10,13 +9,14 @@ import {
   MethodDescriptor,
   type Setter,
 } from "../../core/objects/callables.ts";
-import { MethodFlag, TypeFlag } from "../../facts/flags.ts";
+import type { TypeSlots } from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
 import { None } from "../../core/objects/values.ts";
+import { MethodFlag, TypeFlag } from "../../facts/flags.ts";
 import { indexSlots } from "../../facts/slots/known.ts";
-import type { TypeSlots } from "../../core/objects/natives.ts";
 import { SLOTS } from "../../facts/slots/table.ts";
+import { builtinClear, builtinDealloc, builtinTraverse, freeCollected } from "../instances/destroy.ts";
 import { callLabel } from "../types/methods.ts";
 import { fillAndInherit } from "../types/ready.ts";
 
@@ -36,7 +36,7 @@ export interface Behaviour<Self> {
 
 const behaviours = new Map<TypeObj, () => Behaviour<Obj>>();
 
-/** `behaviour` is not called until every module has loaded, so import cycles do no harm. */
+/** `behaviour` is not called until every module has loaded, so the order of loading does not matter. */
 export function describe<Self extends Obj = Obj>(type: TypeObj, behaviour: () => Behaviour<Self>): void {
   // Descriptors check that `self` is an instance of their type, which makes the cast safe.
   behaviours.set(type, behaviour as unknown as () => Behaviour<Obj>);
@@ -79,6 +79,15 @@ export function nativeFunction(name: string, method: NativeMethod<null>, moduleN
   return new FunctionObj(nativeMethod(name, method), null, moduleName);
 }
 
+const deallocate = (object: Obj): void => builtinDealloc(object);
+
+/** What cannot change cannot close a cycle, so CPython leaves it to the others to break one. */
+function clears(type: TypeObj): boolean {
+  return type.has(TypeFlag.BASETYPE)
+    ? !type.has(TypeFlag.TUPLE_SUBCLASS)
+    : /^(memoryview|weakref\.)/.test(type.tp_name);
+}
+
 /** Readies every built-in type, once in the life of the JavaScript process. */
 export function readyBuiltins(): void {
   if (builtinTypes[0].has(TypeFlag.READY)) return;
@@ -87,9 +96,14 @@ export function readyBuiltins(): void {
     const { instantiate, slots = {}, methods = {}, getters = {}, members = {}, attributes = {} } =
       behaviours.get(type)?.() ?? {};
     type.instantiate = instantiate ?? type.base?.instantiate ?? type.instantiate;
-    type.slots = { tp_dealloc: builtinDealloc, ...slots };
+    type.slots = { tp_dealloc: deallocate, ...slots };
     if (type.has(TypeFlag.HAVE_GC)) {
-      type.slots = { tp_traverse: traverseNothing, tp_free: freeCollected, ...type.slots };
+      type.slots = {
+        tp_traverse: builtinTraverse,
+        ...clears(type) && { tp_clear: builtinClear },
+        tp_free: freeCollected,
+        ...type.slots,
+      };
     }
     fillAndInherit(type, table.filter(({ field }) => field in slots), () => {
       for (const [name, method] of Object.entries(methods)) {

@@ -1,18 +1,9 @@
 import { error } from "../../core/errors/raise.ts";
-import { allocate } from "../instances/layout.ts";
+import { hold } from "../../core/lifetime/counts.ts";
 import { dictKeyIteratorType, dictType, mappingProxyType } from "../../core/objects/builtin_types.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import {
-  bool,
-  DictObj,
-  keyObject,
-  ListObj,
-  None,
-  NotImplemented,
-  type RecordObj,
-  str,
-  tuple,
-} from "../../core/objects/values.ts";
+import { bool, DictObj, ListObj, None, NotImplemented, type RecordObj, str, tuple } from "../../core/objects/values.ts";
+import { allocate } from "../instances/layout.ts";
 import { lookupSpecial } from "../protocols/attributes.ts";
 import { call } from "../protocols/call.ts";
 import { Comparison, equals, unhashable } from "../protocols/compare.ts";
@@ -22,18 +13,23 @@ import { repr, reprOnce } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkArgumentCount, describe, type NativeMethod } from "./describe.ts";
 
-export function keysOf({ entries }: DictObj): Obj[] {
-  return [...entries.keys()].map(keyObject);
+export function keysOf(dict: DictObj): Obj[] {
+  return [...dict.entries.keys()].map((key) => dict.keyObject(key));
 }
 
-export function pairsOf({ entries }: DictObj): Obj[] {
-  return [...entries].map(([key, value]) => tuple([keyObject(key), value]));
+export function pairsOf(dict: DictObj): Obj[] {
+  return [...dict.entries].map(([key, value]) => tuple([dict.keyObject(key), value]));
 }
 
-function* iterateKeys({ entries }: DictObj): Generator<Obj> {
-  const { size } = entries;
+/** The keys and values, held, since what is done with one may change the dict. */
+function heldPairs(dict: DictObj): [Obj, Obj][] {
+  return [...dict.entries].map(([key, value]) => [hold(dict.keyObject(key)), hold(value)]);
+}
+
+function* iterateKeys(dict: DictObj): Generator<Obj> {
+  const { entries, entries: { size } } = dict;
   for (const key of entries.keys()) {
-    yield keyObject(key);
+    yield dict.keyObject(key);
     if (entries.size !== size) throw error("RuntimeError", "dictionary changed size during iteration");
   }
 }
@@ -47,15 +43,14 @@ function subscript(self: DictObj, key: Obj): Obj {
 }
 
 function dictRepr(self: DictObj): string {
-  const pairs = (): string =>
-    [...self.entries].map(([key, value]) => `${repr(keyObject(key))}: ${repr(value)}`).join(", ");
+  const pairs = (): string => heldPairs(self).map(([key, value]) => `${repr(key)}: ${repr(value)}`).join(", ");
   return `{${reprOnce(self, "...", pairs)}}`;
 }
 
 function sameEntries(left: DictObj, right: DictObj): boolean {
-  return left.entries.size === right.entries.size && [...left.entries].every(([key, value]) => {
-    const other = dictGet(right, keyObject(key));
-    return other !== undefined && equals(value, other);
+  return left.entries.size === right.entries.size && heldPairs(left).every(([key, value]) => {
+    const other = dictGet(right, key);
+    return other !== undefined && equals(value, hold(other));
   });
 }
 

@@ -1,14 +1,17 @@
 import { typeError, worded } from "../../core/errors/raise.ts";
+import { put } from "../../core/lifetime/counts.ts";
 import type { Getter, Setter } from "../../core/objects/callables.ts";
 import { EXCEPTION_FIELDS, type ExceptionName, ExceptionObj, exceptionTypes } from "../../core/objects/exception.ts";
+import type { TypeSlots } from "../../core/objects/natives.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { bool, False, ListObj, None, str, StrObj, True, tuple } from "../../core/objects/values.ts";
-import { getInstanceDict, getOptionalAttribute, setAttribute, setInstanceDict } from "../protocols/attributes.ts";
+import { getInstanceDict, setInstanceDict } from "../instances/dict.ts";
+import { getOptionalAttribute, setAttribute } from "../protocols/attributes.ts";
 import { itemsOf } from "../protocols/iteration.ts";
 import { repr, reprObject, strObject } from "../protocols/text.ts";
-import type { TypeSlots } from "../../core/objects/natives.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkNoKeywords, describe } from "./describe.ts";
+import { insertItem } from "./sequences.ts";
 
 type Accessor = [Getter<ExceptionObj>, Setter<ExceptionObj>];
 
@@ -23,7 +26,7 @@ function link(name: "cause" | "context"): Accessor {
     }
     const linked = value instanceof ExceptionObj ? value : null;
     if (name === "cause") self.setCause(linked);
-    else self.context = linked;
+    else put(self, "context", linked);
   }];
 }
 
@@ -32,7 +35,7 @@ function addNote(self: ExceptionObj, note: Obj): void {
   let notes = getOptionalAttribute(self, "__notes__");
   if (!notes) setAttribute(self, "__notes__", notes = new ListObj([]));
   if (!(notes instanceof ListObj)) throw typeError("Cannot add note: __notes__ is not a list");
-  notes.items.push(note);
+  insertItem(notes, Infinity, note);
 }
 
 /** The fields that default to an argument. */
@@ -46,22 +49,22 @@ const ARGUMENT_OF: Record<string, (args: readonly Obj[]) => Obj | undefined> = {
 
 function field(name: string): Accessor {
   return [
-    (self) => self.fields?.get(name) ?? ARGUMENT_OF[name]?.(self.args) ?? None,
-    (self, value) => void (self.fields ??= new Map()).set(name, value ?? None),
+    (self) => self.fields.get(name) ?? ARGUMENT_OF[name]?.(self.args) ?? None,
+    (self, value) => void self.fields.set(name, value ?? None),
   ];
 }
 
 /** Each class has its own `__new__` in CPython, all with this one function. */
 function newException(type: ExceptionObj["type"], args: readonly Obj[]): Obj {
-  return Object.assign(genericNew(type), { args });
+  return (genericNew(type) as ExceptionObj).setArgs(args);
 }
 
 function initializer(keywordFields: readonly string[]): TypeSlots<ExceptionObj>["tp_init"] {
   return (self, args, keywords) => {
     const unknown = [...keywords ?? []].filter(([name]) => !keywordFields.includes(name));
     checkNoKeywords(self.type.tp_name, new Map(unknown));
-    self.args = args;
-    if (keywords?.size) self.fields = new Map(keywords);
+    self.setArgs(args);
+    for (const [name, value] of keywords ?? []) self.fields.set(name, value);
   };
 }
 
@@ -85,9 +88,9 @@ describe<ExceptionObj>(exceptionTypes.BaseException, () => ({
     __cause__: link("cause"),
     __context__: link("context"),
     __traceback__: () => None,
-    args: [(self) => tuple(self.args), (self, value) => {
+    args: [(self) => self.argsTuple, (self, value) => {
       if (!value) throw typeError("args may not be deleted");
-      self.args = itemsOf(value);
+      self.setArgs(itemsOf(value));
     }],
   },
 }));

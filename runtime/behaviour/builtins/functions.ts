@@ -1,17 +1,18 @@
 // Functions, and the things that bind or wrap them.
 import { error, typeError } from "../../core/errors/raise.ts";
+import { hold } from "../../core/lifetime/counts.ts";
 import * as types from "../../core/objects/builtin_types.ts";
 import { FunctionObj, type Getter, type SlotWrapper } from "../../core/objects/callables.ts";
-import { MethodFlag } from "../../facts/flags.ts";
 import { ModuleObj } from "../../core/objects/module.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { bool, None, NotImplemented, RecordObj, str, strOrNone } from "../../core/objects/values.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import { MethodFlag } from "../../facts/flags.ts";
 import { getOptionalAttribute, setAttribute } from "../protocols/attributes.ts";
 import { call } from "../protocols/call.ts";
 import { Comparison } from "../protocols/compare.ts";
 import { addressNumber, at, repr } from "../protocols/text.ts";
 import { callSpecial } from "../slots/special_methods.ts";
-import { currentProfile } from "../../core/state/thread.ts";
 import { genericNew } from "../types/construct.ts";
 import { qualnameOf, signatureOf } from "../types/methods.ts";
 import { splitDoc } from "../types/names.ts";
@@ -79,7 +80,7 @@ function wrapping(name: string, bind: (code: Obj, owner: Obj) => Obj): Behaviour
       tp_new: (type) => genericNew(type),
       tp_init(self, args) {
         checkArgumentCount(name, args, 1, 1);
-        self.fields.__func__ = args[0];
+        self.set("__func__", args[0]);
       },
       tp_descr_get: ({ fields }, instance, owner) => bind(fields.__func__, owner ?? instance!.type),
       tp_repr: ({ fields }) => str(`<${name}(${repr(fields.__func__)})>`),
@@ -101,7 +102,7 @@ const ROLES = { fget: "getter", fset: "setter", fdel: "deleter" };
 
 function accessor(fields: Property, field: keyof typeof ROLES, instance: Obj): Obj {
   const code = fields[field];
-  if (code) return code;
+  if (code) return hold(code);
   const namesake = currentProfile().policies.propertyNamedByGetter ? fields.fget : null;
   const name = fields.name ?? (namesake && getOptionalAttribute(namesake, "__name__"));
   const subject = name ? `property ${repr(name)}` : "property";
@@ -116,10 +117,10 @@ describe<RecordObj<Property>>(types.propertyType, () => ({
       if (args.length > 4) throw typeError(`property() takes at most 4 arguments (${args.length} given)`);
       PROPERTY_FIELDS.forEach((name, index) => {
         const value = args[index] ?? keywords?.get(name) ?? None;
-        self.fields[name] = value === None ? null : value;
+        self.set(name, value === None ? null : value);
       });
       const getterDoc = !self.fields.doc && self.fields.fget && getOptionalAttribute(self.fields.fget, "__doc__");
-      if (getterDoc && getterDoc !== None) self.fields.doc = getterDoc;
+      if (getterDoc && getterDoc !== None) self.set("doc", getterDoc);
       // A subclass's own `__doc__` hides the field, so the instance needs one, and somewhere to keep it.
       const mustKeepDoc = getterDoc && getterDoc !== None || self.type.layout.dictoffset;
       if (self.type !== types.propertyType && mustKeepDoc) setAttribute(self, "__doc__", self.fields.doc ?? None);
@@ -130,7 +131,7 @@ describe<RecordObj<Property>>(types.propertyType, () => ({
       else call(accessor(fields, "fdel", instance), [instance]);
     },
   },
-  methods: { __set_name__: [2, 2, ({ fields }, _owner, name) => void (fields.name = name)] },
+  methods: { __set_name__: [2, 2, (self, _owner, name) => self.set("name", name)] },
   members: fieldGetters<Property>("fget", "fset", "fdel"),
   getters: { __doc__: ({ fields }) => fields.doc ?? None },
 }));

@@ -1,7 +1,18 @@
 import { error, noMemory, typeError, worded } from "../../core/errors/raise.ts";
 import { boolType, floatType, intType } from "../../core/objects/builtin_types.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import { bool, False, FloatObj, int, IntObj, None, NotImplemented, str, StrObj, tuple } from "../../core/objects/values.ts";
+import {
+  bool,
+  False,
+  FloatObj,
+  int,
+  IntObj,
+  None,
+  NotImplemented,
+  str,
+  StrObj,
+  tuple,
+} from "../../core/objects/values.ts";
 import { bytesOf } from "../protocols/buffer.ts";
 import { compareValues, hashInteger, isTrue } from "../protocols/compare.ts";
 import { asIndex, integerAsDouble, intFromSlot } from "../protocols/convert.ts";

@@ -1,5 +1,6 @@
 import "./object.ts";
 import "./type.ts";
+import "./weakref.ts";
 import "./functions.ts";
 import "./descriptors.ts";
 import "./module.ts";

@@ -85,6 +85,6 @@ describe(
 
 for (const type of types.builtinTypes.filter(({ name }) => name.endsWith("iterator"))) {
   describe<IteratorObj>(type, () => ({
-    slots: { tp_iter: (self) => self, tp_iternext: (self) => self.steps.next().value ?? null },
+    slots: { tp_iter: (self) => self, tp_iternext: (self) => self.step() },
   }));
 }

@@ -1,7 +1,9 @@
 // `tuple` and `list`.
 import { crash } from "../../core/errors/crash.ts";
 import { error, typeError, worded } from "../../core/errors/raise.ts";
+import { decref, hold, scoped } from "../../core/lifetime/counts.ts";
 import { listIteratorType, listType, tupleIteratorType, tupleType } from "../../core/objects/builtin_types.ts";
+import type { TypeSlots } from "../../core/objects/natives.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import {
   bool,
@@ -18,16 +20,20 @@ import { compare, compareValues, Comparison, equals, hash, isTrue, unhashable } 
 import { asSize } from "../protocols/convert.ts";
 import { checkItemCount, itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { repr, reprOnce } from "../protocols/text.ts";
-import type { TypeSlots } from "../../core/objects/natives.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkArgumentCount, checkNoKeywords, describe } from "./describe.ts";
 import { isSlice, itemAt, resolveSlice, sliceOf, subscriptIndex } from "./slices.ts";
 
 /** The items, once all that `PyTuple_New` or `PyList_New` left empty are set. */
-export function filled({ items, type }: SequenceObj): Obj[] {
+export function filled({ items, type }: SequenceObj): readonly Obj[] {
   const hole = items.findIndex((item) => !item);
   if (hole >= 0) throw crash("bad-argument", `item ${hole} of a ${type.tp_name} was never set`);
   return items;
+}
+
+/** A copy of the items, held, since what is done with one may change a list. */
+function held(sequence: SequenceObj): readonly Obj[] {
+  return sequence instanceof ListObj ? filled(sequence).map(hold) : filled(sequence);
 }
 
 function compareItems(left: readonly Obj[], right: readonly Obj[], comparison: number): Obj {
@@ -53,7 +59,7 @@ function sharedSlots(
     tp_iter: (self) =>
       new IteratorObj(self, filled(self).values(), kind === ListObj ? listIteratorType : tupleIteratorType),
     tp_richcompare: (self, other, comparison) =>
-      other instanceof kind ? compareItems(filled(self), filled(other), comparison) : NotImplemented,
+      other instanceof kind ? compareItems(held(self), held(other), comparison) : NotImplemented,
     mp_length: lengthOf,
     sq_length: lengthOf,
     mp_subscript(self, key) {
@@ -68,12 +74,12 @@ function sharedSlots(
       throw typeError(`can only concatenate ${noun} (not "${other.type.tp_name}") to ${noun}`);
     },
     sq_repeat: (self, count) => make(repeated(self.items, count)),
-    sq_contains: (self, item) => filled(self).some((candidate) => equals(candidate, item)),
+    sq_contains: (self, item) => filled(self).some((candidate) => scoped(() => equals(hold(candidate), item))),
   };
 }
 
 function countOf(self: SequenceObj, item: Obj): Obj {
-  return int(filled(self).filter((candidate) => equals(candidate, item)).length);
+  return int(held(self).filter((candidate) => equals(candidate, item)).length);
 }
 
 describe<TupleObj>(tupleType, () => ({
@@ -84,7 +90,10 @@ describe<TupleObj>(tupleType, () => ({
       if (type.slots.tp_init === tupleType.slots.tp_init) checkNoKeywords("tuple", keywords);
       checkArgumentCount("tuple", args, 0, 1);
       const items = args.length ? itemsOf(args[0], false) : [];
-      return type === tupleType ? tuple(items) : Object.assign(genericNew(type), { items });
+      if (type === tupleType) return tuple(items);
+      const made = genericNew(type) as TupleObj;
+      made.replace(0, 0, items);
+      return made;
     },
     tp_repr: (self) =>
       str(`(${reprOnce(self, "...", () => filled(self).map(repr).join(", ") + (self.items.length === 1 ? "," : ""))})`),
@@ -100,21 +109,28 @@ export function sortItems(items: Obj[]): Obj[] {
   return items.sort((left, right) => isTrue(compare(left, right, Comparison.LT)) ? -1 : 0);
 }
 
-export function insertItem({ items }: ListObj, index: number, item: Obj): void {
-  checkItemCount(items.length + 1);
-  items.splice(index, 0, item);
+export function sortList(list: ListObj): void {
+  replaceItems(list, 0, Infinity, sortItems([...held(list)]));
 }
 
-/** Changes a list in place, so that its iterators see the change. */
-export function replaceItems({ items }: ListObj, start: number, stop: number, replacement: readonly Obj[]): void {
-  const tail = items.splice(start).slice(Math.max(stop - start, 0));
-  checkItemCount(items.length + replacement.length + tail.length);
-  for (const item of [...replacement, ...tail]) items.push(item);
+export function reverseList(list: ListObj): void {
+  replaceItems(list, 0, Infinity, list.items.toReversed());
 }
 
-function setListItem({ items }: ListObj, index: number, value: Obj | null): void {
-  itemAt(items, index, "list assignment index");
-  items.splice(index, 1, ...value ? [value] : []);
+export function insertItem(list: ListObj, index: number, item: Obj): void {
+  replaceItems(list, index, index, [item]);
+}
+
+export function replaceItems(list: ListObj, start: number, stop: number, replacement: readonly Obj[]): void {
+  const { length } = list.items;
+  const [from, to] = [start, stop].map((index) => Math.min(index < 0 ? Math.max(index + length, 0) : index, length));
+  checkItemCount(length - Math.max(to - from, 0) + replacement.length);
+  list.replace(from, to, replacement);
+}
+
+function setListItem(list: ListObj, index: number, value: Obj | null): void {
+  itemAt(list.items, index, "list assignment index");
+  list.replace(index, index + 1, value ? [value] : []);
 }
 
 function setSubscript(self: ListObj, key: Obj, value: Obj | null): void {
@@ -128,8 +144,12 @@ function setSubscript(self: ListObj, key: Obj, value: Obj | null): void {
       `attempt to assign sequence of size ${replacement.length} to extended slice of size ${count}`,
     );
   }
-  for (let index = 0; index < count; index++) self.items[start + index * step] = replacement[index];
+  const old = Array.from(
+    { length: count },
+    (_, index) => self.exchange(start + index * step, replacement[index] ?? null),
+  );
   replaceItems(self, 0, Infinity, self.items.filter(Boolean));
+  for (const item of old) if (item) decref(item);
 }
 
 function extend(self: ListObj, iterable: Obj): void {
@@ -146,7 +166,7 @@ describe<ListObj>(listType, () => ({
       checkArgumentCount("list", args, 0, 1);
       replaceItems(self, 0, Infinity, args.length ? itemsOf(args[0]) : []);
     },
-    tp_repr: (self) => str(`[${reprOnce(self, "...", () => filled(self).map(repr).join(", "))}]`),
+    tp_repr: (self) => str(`[${reprOnce(self, "...", () => held(self).map(repr).join(", "))}]`),
     tp_hash: unhashable,
     mp_ass_subscript: setSubscript,
     sq_ass_item: setListItem,
@@ -160,19 +180,21 @@ describe<ListObj>(listType, () => ({
     insert: [2, 2, (self, index, item) => insertItem(self, asSize(index, "OverflowError"), item)],
     extend: [1, 1, extend],
     clear: [0, 0, (self) => replaceItems(self, 0, Infinity, [])],
-    reverse: [0, 0, (self) => void self.items.reverse()],
-    sort: [0, 0, (self) => void sortItems(filled(self))],
+    reverse: [0, 0, reverseList],
+    sort: [0, 0, sortList],
     count: [1, 1, countOf],
     index: [1, 1, (self, item) => {
-      const index = filled(self).findIndex((candidate) => equals(candidate, item));
+      const index = held(self).findIndex((candidate) => equals(candidate, item));
       if (index < 0) throw worded("not-in-list", { item: repr(item) });
       return int(index);
     }],
-    pop: [0, 1, ({ items }, key = int(-1)) => {
+    pop: [0, 1, (self, key = int(-1)) => {
+      const { items } = self;
       if (!items.length) throw error("IndexError", "pop from empty list");
       const index = subscriptIndex(key, items.length, "list");
-      itemAt(items, index, "pop index");
-      return items.splice(index, 1)[0];
+      const item = hold(itemAt(items, index, "pop index"));
+      self.replace(index, index + 1, []);
+      return item;
     }],
   },
 }));

@@ -1,22 +1,35 @@
 // The few standard modules that extensions and hosts can import, each with only what the object model covers.
 import { errorWith, suppressing, typeError } from "../../core/errors/raise.ts";
-import { newModule } from "../modules/create.ts";
+import { collect } from "../../core/lifetime/collect.ts";
+import { isTracked } from "../../core/lifetime/tracking.ts";
 import * as types from "../../core/objects/builtin_types.ts";
 import { exceptionTypes } from "../../core/objects/exception.ts";
 import type { ModuleObj } from "../../core/objects/module.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { bool, False, int, ListObj, None, NotImplemented, str, True } from "../../core/objects/values.ts";
+import { supportsWeakRefs, weakRefsTo } from "../../core/objects/weakref.ts";
+import { currentInterpreter, currentProfile } from "../../core/state/thread.ts";
+import { knownSlots } from "../../facts/slots/known.ts";
+import { referenceCount } from "../instances/layout.ts";
+import { newModule } from "../modules/create.ts";
 import { attributeName, getAttribute, getOptionalAttribute, setAttribute } from "../protocols/attributes.ts";
 import { compare, hash, isInstance, isSubclass, isTrue } from "../protocols/compare.ts";
 import { asIndex } from "../protocols/convert.ts";
-import { concatenate, contains, getItem, length, positionsOf, setItem } from "../protocols/items.ts";
-import { getAsyncIterator, getIterator, isIterator, itemsOf, iterate } from "../protocols/iteration.ts";
+import { concatenate, getItem, length, setItem } from "../protocols/items.ts";
+import {
+  contains,
+  getAsyncIterator,
+  getIterator,
+  isIterator,
+  itemsOf,
+  iterate,
+  positionsOf,
+} from "../protocols/iteration.ts";
 import { binaryOperator, unaryOperator } from "../protocols/number.ts";
 import { addressNumber, reprObject } from "../protocols/text.ts";
-import { knownSlots } from "../../facts/slots/known.ts";
-import { currentInterpreter, currentProfile } from "../../core/state/thread.ts";
 import { nativeFunction, type NativeMethod } from "./describe.ts";
 import { sortItems } from "./sequences.ts";
+import { newProxy } from "./weakref.ts";
 
 /** A function's arguments need no count where it takes exactly as many as it declares. */
 type Member = Obj | ((...args: Obj[]) => Obj | void) | NativeMethod<null>;
@@ -135,13 +148,34 @@ function sys(): Record<string, Member> {
   return {
     modules: interpreter.modules,
     hexversion: int(currentProfile().version),
+    // Python code passes its argument as one more reference.
+    getrefcount: (object: Obj) => int(referenceCount(object) + Number(object.home !== null)),
     _is_gil_enabled: () => bool(interpreter.gil.enabled),
+  };
+}
+
+function gc(): Record<string, Member> {
+  return {
+    collect: [0, 1, () => int(collect())],
+    is_tracked: (object: Obj) => bool(isTracked(object)),
+    is_finalized: (object: Obj) => bool(object.extras?.isFinalized),
+  };
+}
+
+function weakref(): Record<string, Member> {
+  return {
+    ref: types.weakRefType,
+    ReferenceType: types.weakRefType,
+    proxy: [1, 2, (_, referent, callback) => newProxy(referent, callback ?? null)],
+    getweakrefcount: (object: Obj) => int(supportsWeakRefs(object) ? weakRefsTo(object).length : 0),
   };
 }
 
 const MODULES = new Map<string, () => Record<string, Member>>([
   ["builtins", builtins],
+  ["gc", gc],
   ["operator", operator],
+  ["weakref", weakref],
   ["sys", sys],
   ["types", () => ({ ModuleType: types.moduleType, SimpleNamespace: types.namespaceType, NoneType: types.noneType })],
 ]);

@@ -4,7 +4,7 @@ import type { Getter, Setter } from "../../core/objects/callables.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import {
-  DictObj,
+  dictOf,
   int,
   ListObj,
   None,
@@ -72,6 +72,7 @@ describe<TypeObj>(typeType, () => ({
       if (![left, right].every((operand) => operand instanceof TypeObj || operand === None)) return NotImplemented;
       throw notEmulated("union types");
     },
+    tp_is_gc: (type) => type.home !== null,
     tp_new: newClass,
     tp_init(_, args) {
       if (args.length !== 1 && args.length !== 3) throw typeError("type.__init__() takes 1 or 3 arguments");
@@ -92,11 +93,11 @@ describe<TypeObj>(typeType, () => ({
     __module__: writable("__module__", getModule, (type, module) => type.attributes.set("__module__", module)),
     __doc__: writable("__doc__", getDoc, (type, doc) => type.attributes.set("__doc__", doc)),
     __text_signature__: (type) => strOrNone(splitDoc(type.tp_name, type.doc).signature),
-    __dict__: (type) => new RecordObj(mappingProxyType, { mapping: new DictObj(undefined, type.attributes) }),
-    __bases__: writable("__bases__", (type) => tuple(type.bases), () => {
+    __dict__: (type) => new RecordObj(mappingProxyType, { mapping: type.dict ?? dictOf(type.attributes) }),
+    __bases__: writable("__bases__", (type) => type.basesTuple ?? tuple(type.bases), () => {
       throw notEmulated("assigning __bases__");
     }),
-    __mro__: (type) => tuple(type.mro),
+    __mro__: (type) => type.mroTuple ?? (type.wasGarbage ? None : tuple(type.mro)),
   },
   members: {
     __base__: (type) => type.base ?? None,

@@ -1,61 +1,34 @@
-// What happens to one object when it dies. `collect.ts` decides when.
-import { crash } from "../../core/errors/crash.ts";
-import { originOf } from "../../facts/location.ts";
-import { Raised } from "../../core/errors/raise.ts";
-import { enter, takeError } from "../../core/gate.ts";
-import { memoryViewType } from "../../core/objects/builtin_types.ts";
+// The runtime's own `tp_dealloc`, `tp_traverse`, `tp_clear` and `tp_free`: for built-in types, and for heap types.
+import { crash, describeValue } from "../../core/errors/crash.ts";
+import { unraisable } from "../../core/errors/indicator.ts";
+import { finalize } from "../../core/lifetime/collect.ts";
+import { callDealloc, decref } from "../../core/lifetime/counts.ts";
+import { bury, deathOf } from "../../core/lifetime/death.ts";
+import { release, transfer } from "../../core/lifetime/ownership.ts";
+import { isTracked, track, untrack } from "../../core/lifetime/tracking.ts";
+import { MemberType } from "../../core/objects/member.ts";
+import type { Native } from "../../core/objects/natives.ts";
+import type { Obj, Visit } from "../../core/objects/object.ts";
+import type { TypeObj } from "../../core/objects/type.ts";
+import { clearWeakRefs, firstWeakRef, supportsWeakRefs, weakRefsTo } from "../../core/objects/weakref.ts";
+import { use } from "../../core/use.ts";
 import { TypeFlag } from "../../facts/flags.ts";
-import { ModuleObj, type StateFunctions } from "../../core/objects/module.ts";
-import { Generation, Obj } from "../../core/objects/object.ts";
-import { TypeObj } from "../../core/objects/type.ts";
-import { extensionCodeOf } from "../slots/adapters.ts";
-import type { MemoryViewObj } from "../protocols/buffer.ts";
-import { writeUnraisable } from "../protocols/exceptions.ts";
-import { thread } from "../../core/state/thread.ts";
-import { MemberType } from "../types/members.ts";
-import { own, release, use } from "../../core/use.ts";
-
-const finalized = new WeakSet<Obj>();
-
-/** Says whether a finalizer made its object reachable again. With `mayGuess`, a wrong yes only delays its death. */
-export type RevivalCheck = (object: Obj, mayGuess: boolean) => boolean;
-
-/** The object whose `tp_dealloc` is running. */
-let dying: { object: Obj; check: RevivalCheck; isRevived: boolean } | null = null;
-
-function isRevived(object: Obj, mayGuess: boolean): boolean {
-  if (dying?.object !== object) return object.refs > 0;
-  return dying.isRevived = object.refs > 0 || dying.check(object, mayGuess);
-}
-
-/** Lists an object for the collector, if its death does anything. Other objects cost nothing to forget. */
-export function track(object: Obj): void {
-  const { type } = object;
-  if (object instanceof TypeObj || object instanceof ModuleObj || type.flaw || hasLifetimeSlots(type)) {
-    object.home!.interpreter.tracked.push(object);
-  }
-}
-
-function hasLifetimeSlots(type: TypeObj): boolean {
-  const { slots } = type;
-  if (slots.tp_finalize || slots.tp_del || slots.tp_free !== freeObject && slots.tp_free !== freeCollected) return true;
-  let base = type;
-  for (; base.slots.tp_dealloc === subtypeDealloc; base = base.base!) {
-    if (base.members.length && type.has(TypeFlag.HAVE_GC)) return true;
-  }
-  return base.slots.tp_dealloc !== builtinDealloc ||
-    base !== type && type.has(TypeFlag.HAVE_GC) && slots.tp_traverse !== traverseNothing;
-}
-
-export function traverseNothing(): void {}
+import { clearInstanceDict, traverseInstanceDict } from "./dict.ts";
 
 /** `PyObject_Free` on an object. */
 export function freeObject(object: Obj): void {
-  if (!object.home) throw crash("bad-argument", `an immortal '${object.type.tp_name}' object was freed`);
-  const { interpreter } = object.home;
-  while (object.refs) interpreter.ledger.remove(object);
-  object.home = new Generation(interpreter);
-  object.home.live = false;
+  const { type } = object;
+  if (!object.home) throw crash("bad-argument", `an immortal '${type.tp_name}' object was freed`);
+  if (object.count > object.owned) {
+    const text = `${describeValue(object)} was freed while something else still holds it`;
+    throw crash("use-after-free", text, { related: [["made", object.made]] });
+  }
+  const death = deathOf(object);
+  if (death) death.noteFree(type.home !== null && supportsWeakRefs(object) && firstWeakRef(object) !== null);
+  // Freed outside a dealloc, it leaves its type for the extension to release.
+  else transfer(type);
+  while (object.owned) object.home.interpreter.ledger.remove(object);
+  bury(object);
 }
 
 /** `PyObject_GC_Del`. */
@@ -63,83 +36,80 @@ export function freeCollected(object: Obj): void {
   freeObject(object);
 }
 
-/** Runs code whose exception has nowhere to go. */
-export function unraisable(action: () => void): void {
-  const pending = takeError();
-  try {
-    action();
-  } catch (thrown) {
-    if (!(thrown instanceof Raised)) throw thrown;
-    writeUnraisable(thrown.exception);
-  }
-  thread.error = pending;
-}
-
-/** Calls `tp_finalize`, once in an object's life. Returns whether it did. */
-export function finalize(object: Obj): boolean {
-  const finalizer = object.type.slots.tp_finalize;
-  if (!finalizer || finalized.has(object)) return false;
-  finalized.add(object);
-  unraisable(() => finalizer(object));
-  return true;
-}
-
-/** `PyObject_CallFinalizerFromDealloc`. Returns whether the object lives on. */
+/** Runs a finalizer on an object that has no references, lending it one. Says whether the object lives on. */
 export function revivedByFinalizer(object: Obj): boolean {
-  return finalize(object) && isRevived(object, true);
-}
-
-/** As in CPython, state functions wait until the state that they look after exists. */
-function stateFunction(module: ModuleObj, name: keyof StateFunctions): unknown {
-  return module.stateSize <= 0 || module.state ? module.stateFunctions?.[name] : null;
-}
-
-function runStateFunction(module: ModuleObj, name: "clear" | "free"): void {
-  const code = stateFunction(module, name);
-  if (!code) return;
-  unraisable(() => {
-    enter(code, module);
-    if (thread.error) throw new Raised(takeError()!);
-  });
-}
-
-function releaseMembers(object: Obj): void {
-  for (let type = object.type; type.slots.tp_dealloc === subtypeDealloc; type = type.base!) {
-    for (const { code, offset, readonly } of type.members) {
-      const value = code === MemberType.OBJECT_EX && !readonly && object.memory?.pointers?.get(offset);
-      if (!(value instanceof Obj)) continue;
-      object.memory!.writePointer(offset, null);
-      if (value.refs) release(value);
-    }
+  if (object.count) {
+    throw crash(
+      "bad-argument",
+      `PyObject_CallFinalizerFromDealloc was called on ${describeValue(object)} that is alive`,
+    );
   }
+  object.count = 1;
+  finalize(object);
+  return --object.count > 0;
 }
 
-/** Breaks the cycles that an object's own references are part of. */
-export function clear(object: Obj): void {
-  if (object instanceof ModuleObj) runStateFunction(object, "clear");
-  if (object.type.has(TypeFlag.HAVE_GC)) unraisable(() => object.type.slots.tp_clear?.(object));
+/** The built-in types whose dealloc takes for granted that the collector tracks the object, by the name of their struct. */
+const ASSUME_TRACKED = new Set([
+  "type",
+  "property",
+  "staticmethod",
+  "SystemExit",
+  "ImportError",
+  "OSError",
+  "NameError",
+  "AttributeError",
+  "UnicodeDecodeError",
+  "UnicodeEncodeError",
+]);
+
+/** What a built-in type's `tp_dealloc` does before it frees. `beforeEmptying` is a type's own step. */
+export function emptyBuiltin(object: Obj, beforeEmptying?: () => void): void {
+  const { builtin, tp_name: name, home: isHeapType, flaw } = object.type;
+  const death = deathOf(object);
+  if (!death) {
+    throw crash(
+      "bad-argument",
+      `the dealloc of '${builtin.tp_name}' was called on ${describeValue(object)} that is alive`,
+    );
+  }
+  if (isHeapType && !flaw && !isTracked(object) && ASSUME_TRACKED.has(builtin.layoutName)) {
+    const text = `the dealloc of '${builtin.tp_name}' expects a tracked object, but that of '${name}' has untracked it`;
+    const fix = "Call PyObject_GC_Track(self) just before the base's dealloc.";
+    throw crash("dealloc-calls-base-wrongly", text, null, { fix });
+  }
+  // `object` knows nothing of the collector.
+  if (builtin.has(TypeFlag.HAVE_GC)) untrack(object);
+  if (object.extras && builtin.layout.weakrefoffset) clearWeakRefs(object);
+  beforeEmptying?.();
+  death.hasEmptiedBase = true;
+  object.empty();
 }
 
 /** The `tp_dealloc` of built-in types. */
-export function builtinDealloc(object: Obj): void {
-  if (object instanceof ModuleObj) runStateFunction(object, "free");
-  if (object instanceof TypeObj) object.bases.forEach((base) => base.subclasses?.delete(object));
+export function builtinDealloc(object: Obj, beforeEmptying?: () => void): void {
+  emptyBuiltin(object, beforeEmptying);
   (object.type.slots.tp_free ?? freeObject)(object);
 }
 
-/** The `tp_dealloc` of heap types that give none. */
-export function subtypeDealloc(object: Obj): void {
-  const { type } = object;
-  if (revivedByFinalizer(object)) return;
-  const { tp_del } = type.slots;
-  if (tp_del) {
-    unraisable(() => tp_del(object));
-    if (isRevived(object, false)) return;
-  }
-  if (type.has(TypeFlag.HAVE_GC)) releaseMembers(object);
-  const base = deallocOwner(type);
-  base.slots.tp_dealloc!(object);
-  if (!base.ownLayout) release(type);
+export function builtinTraverse(object: Obj, visit: Visit): void {
+  object.traverse(visit);
+}
+
+export function builtinClear(object: Obj): boolean {
+  return object.clear(), false;
+}
+
+/** The classes from a type up to, and without, the first whose slot is not one of this file's; and that one. */
+function classesWith(
+  type: TypeObj,
+  field: "tp_dealloc" | "tp_traverse" | "tp_clear",
+  code: Native,
+): [TypeObj[], TypeObj] {
+  const classes: TypeObj[] = [];
+  let base = type;
+  for (; base.slots[field] === code; base = base.base!) classes.push(base);
+  return [classes, base];
 }
 
 /** The type itself, or the nearest base, that has a `tp_dealloc` of its own. */
@@ -147,34 +117,67 @@ export function deallocOwner(type: TypeObj): TypeObj {
   return type.slots.tp_dealloc === subtypeDealloc ? deallocOwner(type.base!) : type;
 }
 
-/** Calls `tp_dealloc`, handing it the instance's reference to its type, as C does. */
-export function destroy(object: Obj, check: RevivalCheck): void {
-  const { type } = object;
-  const dealloc = type.slots.tp_dealloc!;
-  thread.site = originOf(extensionCodeOf(dealloc));
-  own(type);
-  const death = dying = { object, check, isRevived: false };
-  try {
-    unraisable(() => dealloc(use(object)));
-  } finally {
-    dying = null;
-    if (death.isRevived && object.home!.live) release(type);
-    else if (object.home!.live) freeObject(object);
+function clearMembers(object: Obj, classes: readonly TypeObj[]): void {
+  for (const { code, offset, readonly } of classes.flatMap(({ members }) => members)) {
+    const value = code === MemberType.OBJECT_EX && !readonly && object.memory?.readPointer(offset);
+    if (!value) continue;
+    object.memory!.writePointer(offset, null);
+    release(use(value));
   }
-  if (type.flaw) throw crash("out-of-bounds", `an instance of '${type.tp_name}' ${type.flaw}`, type);
 }
 
-/** The references that extension code holds for an object, as its traverse functions report them. */
-export function traversedReferences(object: Obj): Obj[] {
-  if (object.type === memoryViewType) return (object as MemoryViewObj).owned;
-  const found: Obj[] = [];
-  if (object.type.has(TypeFlag.HAVE_GC) && object.type.slots.tp_is_gc?.(object) !== false) {
-    object.type.slots.tp_traverse?.(object, (referent) => found.push(referent));
-    // An instance's reference to its type is the runtime's, though C code reports it.
-    const ownType = found.indexOf(object.type);
-    if (ownType >= 0) found.splice(ownType, 1);
+/** Runs `tp_finalize` and `tp_del`, with weak references cleared between them. Says whether the object lives on. */
+function survivesFinalizers(object: Obj, clearsWeakRefs: boolean): boolean {
+  const { tp_finalize, tp_del } = object.type.slots;
+  const whileTracked = (revives: () => boolean): boolean => {
+    if (!object.type.has(TypeFlag.HAVE_GC)) return revives();
+    track(object);
+    return revives() || (untrack(object), false);
+  };
+  if (tp_finalize && whileTracked(() => revivedByFinalizer(object))) return true;
+  if (clearsWeakRefs) clearWeakRefs(object);
+  if (!tp_del) return false;
+  if (whileTracked(() => (unraisable(() => tp_del(object)), object.count > 0))) return true;
+  if (clearsWeakRefs) { for (const reference of weakRefsTo(object)) reference.unlink(); }
+  return false;
+}
+
+/** The `tp_dealloc` of heap types that give none. Without the GC flag it clears nothing, as in CPython. */
+export function subtypeDealloc(object: Obj): void {
+  const { type } = object;
+  const base = deallocOwner(type);
+  const isCollected = type.has(TypeFlag.HAVE_GC);
+  const { dictoffset, weakrefoffset } = type.layout;
+  untrack(object);
+  if (survivesFinalizers(object, isCollected && weakrefoffset !== 0 && !base.layout.weakrefoffset)) return;
+  if (isCollected) {
+    if (object.memory) clearMembers(object, classesWith(type, "tp_dealloc", subtypeDealloc)[0]);
+    if (type.has(TypeFlag.MANAGED_DICT) || dictoffset && !base.layout.dictoffset) clearInstanceDict(object);
+    if (base.has(TypeFlag.HAVE_GC)) track(object);
   }
-  const traverse = object instanceof ModuleObj && stateFunction(object, "traverse");
-  if (traverse) enter(traverse, object, (referent: unknown) => (found.push(use(referent)), 0), null);
-  return found;
+  callDealloc(base.slots.tp_dealloc!, object);
+  if (base.home) return;
+  deathOf(object)!.hasReleasedType = true;
+  decref(type);
+}
+
+/** The `tp_traverse` of a class that a `class` statement made. */
+export function subtypeTraverse(object: Obj, visit: Visit): void {
+  const { type } = object;
+  const [classes, base] = classesWith(type, "tp_traverse", subtypeTraverse);
+  for (const { code, offset } of classes.flatMap(({ members }) => members)) {
+    const value = code === MemberType.OBJECT_EX && object.memory?.readPointer(offset);
+    if (value) visit(use(value));
+  }
+  if (type.layout.dictoffset !== base.layout.dictoffset) traverseInstanceDict(object, visit);
+  if (!base.slots.tp_traverse || !base.home) visit(type);
+  base.slots.tp_traverse?.(object, visit);
+}
+
+/** Its `tp_clear`. */
+export function subtypeClear(object: Obj): boolean {
+  const [classes, base] = classesWith(object.type, "tp_clear", subtypeClear);
+  clearMembers(object, classes);
+  if (object.type.layout.dictoffset !== base.layout.dictoffset) clearInstanceDict(object);
+  return base.slots.tp_clear?.(object) ?? false;
 }

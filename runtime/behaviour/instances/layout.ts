@@ -1,37 +1,54 @@
 // An instance's bytes: making them, and the pointers into them that PEP 697 hands out.
-import { crash } from "../../core/errors/crash.ts";
+import { crash, describeValue } from "../../core/errors/crash.ts";
 import { refusal } from "../../core/errors/report.ts";
-import { TypeFlag } from "../../facts/flags.ts";
+import { memoryOf } from "../../core/memory/instance.ts";
+import { Address, checkAllocation, Memory } from "../../core/memory/memory.ts";
+import { alignUp, type Scalar, scalarsFor } from "../../core/memory/scalars.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
 import { currentProfile } from "../../core/state/thread.ts";
+import { TypeFlag } from "../../facts/flags.ts";
 import { qualifiedIfShown } from "../types/names.ts";
-import { track } from "./destroy.ts";
-import { Address, checkAllocation, Memory } from "../../core/memory/memory.ts";
-import { alignUp } from "../../core/memory/scalars.ts";
 
 /** `PyType_GenericAlloc`. */
 export function allocate(type: TypeObj, items = 0): Obj {
-  const object = type.instantiate(type);
   const layout = type.ownLayout;
-  if (!layout) return object;
-  checkAllocation(layout.basicsize);
-  if (items) memoryOf(object, items).items = items;
-  track(object);
+  if (layout) checkAllocation(layout.basicsize + (items + 1) * layout.itemsize);
+  const object = type.instantiate(type);
+  if (layout?.itemsize) {
+    memoryOf(object, items);
+    setItemCount(object, items);
+  }
   return object;
-}
-
-/** As in CPython, there is room for one item more than was asked for. Pointers do not reach it, but a member may. */
-export function memoryOf(object: Obj, items = 0): Memory {
-  const { basicsize, itemsize } = object.type.layout;
-  return object.memory ??= new Memory(basicsize + (items + 1) * itemsize, object);
 }
 
 /** Where the bytes of the built-in base end. The runtime keeps that part in JavaScript fields. */
 export function builtinSize(type: TypeObj): number {
-  let builtin = type;
-  while (builtin.ownLayout) builtin = builtin.base!;
-  return builtin.tp_basicsize;
+  return type.builtin.tp_basicsize;
+}
+
+/** `ob_size` follows the header, whether or not the type has left room for it. */
+function sizeField(object: Obj): [Scalar, Memory, number] {
+  const { sizes, layouts } = currentProfile();
+  const [memory, offset] = [memoryOf(object), layouts.object.basicsize];
+  if (offset < memory.size) return [scalarsFor(sizes)["Py_ssize_t"], memory, offset];
+  throw crash("out-of-bounds", `${describeValue(object)} has no ob_size: it ends with its header`);
+}
+
+export function itemCount(object: Obj): number {
+  const [scalar, memory, offset] = sizeField(object);
+  return scalar.read(memory, offset) as number;
+}
+
+export function setItemCount(object: Obj, count: number): void {
+  const [scalar, memory, offset] = sizeField(object);
+  scalar.write(memory, offset, count);
+}
+
+/** `ob_refcnt`, as `Py_REFCNT` reads it. */
+export function referenceCount({ home, count }: Obj): number {
+  if (home) return count;
+  return currentProfile().policies.immortalCountIsLargest ? 2 ** 32 - 1 : 3 * 2 ** 30;
 }
 
 function endOf(object: Obj): number {

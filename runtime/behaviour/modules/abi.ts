@@ -1,17 +1,14 @@
-import type { PyABIInfo } from "../../facts/structs.ts";
 import { crash, describeValue } from "../../core/errors/crash.ts";
 import type { Place } from "../../core/errors/hint.ts";
 import { refuse } from "../../core/errors/report.ts";
 import { tracer } from "../../core/errors/trace.ts";
-import { AbiFlag } from "../../facts/flags.ts";
-import type { Profile } from "../../facts/profiles/profile.ts";
 import { currentProfile } from "../../core/state/thread.ts";
+import { AbiFlag } from "../../facts/flags.ts";
+import { minorVersion } from "../../facts/profiles/derive.ts";
+import type { Profile } from "../../facts/profiles/profile.ts";
+import type { PyABIInfo } from "../../facts/structs.ts";
 
 const OLDEST_STABLE_ABI = 0x03020000;
-
-export function minorVersion(hex: number): string {
-  return `${hex >>> 24}.${hex >> 16 & 0xff}`;
-}
 
 function versionProblem(flags: number, built: number, running: number): string | null {
   if (flags & AbiFlag.INTERNAL && built && built !== running) {

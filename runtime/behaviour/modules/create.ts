@@ -1,22 +1,21 @@
 // Makes module objects: from slots (PEP 793), from a def and a spec (PEP 489), or from a def alone.
-import type { PyModuleDef } from "../../facts/structs.ts";
-
 import type { Place } from "../../core/errors/hint.ts";
-import { originOf } from "../../facts/location.ts";
 import { badArgument } from "../../core/errors/raise.ts";
-import { isChecking, refusal, refuse } from "../../core/errors/report.ts";
+import { refusal, refuse } from "../../core/errors/report.ts";
 import { traced, tracer } from "../../core/errors/trace.ts";
 import { enter, objectResult } from "../../core/gate.ts";
-import { track } from "../instances/destroy.ts";
+import { ModuleDefObj, ModuleObj } from "../../core/objects/module.ts";
+import { immortal, type Obj } from "../../core/objects/object.ts";
+import { str, StrObj } from "../../core/objects/values.ts";
+import { currentProcess, currentProfile } from "../../core/state/thread.ts";
 import { useString } from "../../core/use.ts";
 import { MethodFlag } from "../../facts/flags.ts";
-import { ModuleDefObj, ModuleObj } from "../../core/objects/module.ts";
-import type { Obj } from "../../core/objects/object.ts";
-import { str, StrObj } from "../../core/objects/values.ts";
+import { originOf } from "../../facts/location.ts";
+import type { PyModuleDef } from "../../facts/structs.ts";
+import { inspectModuleDefinition } from "../inspection.ts";
 import { getAttribute, setAttribute } from "../protocols/attributes.ts";
 import { runAddedSlots } from "../slots/added.ts";
 import { checkStruct, placeOfRow } from "../slots/values.ts";
-import { currentProcess, currentProfile } from "../../core/state/thread.ts";
 import { methodRows, newFunction } from "../types/methods.ts";
 import { ModuleDefinition } from "./definition.ts";
 import { allocateState } from "./execute.ts";
@@ -29,15 +28,13 @@ const defObjects = new WeakMap<PyModuleDef, ModuleDefObj>();
 export function initializeDef(def: PyModuleDef): ModuleDefObj {
   if (!defObjects.has(def)) {
     checkStruct(def, "PyModuleDef", DEF_FIELDS);
-    defObjects.set(def, new ModuleDefObj(def));
+    defObjects.set(def, immortal(() => new ModuleDefObj(def)));
   }
   return defObjects.get(def)!;
 }
 
 export function newModule(name: Obj): ModuleObj {
-  const module = new ModuleObj().initialize(name);
-  track(module);
-  return module;
+  return new ModuleObj().initialize(name);
 }
 
 export function addFunctions(target: Obj, moduleName: Obj, table: unknown, holder?: Place): void {
@@ -98,7 +95,7 @@ function create(spec: Obj, slots: unknown, def: PyModuleDef | null, exported: bo
     if (sizeComesFirst) checkSize(definition);
     definition.read(exported);
     if (!sizeComesFirst) checkSize(definition);
-    if (isChecking()) definition.adviseOnOmissions();
+    inspectModuleDefinition(definition);
 
     const support = (definition.valueOf("mod_multiple_interpreters") ?? defaults.multipleInterpreters) as number;
     const requiresGil = !(definition.valueOf("mod_gil") ?? defaults.gil);

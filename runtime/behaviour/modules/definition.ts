@@ -1,11 +1,11 @@
 // Reads a module's slots, or its def, into one description.
-import type { PyABIInfo, PyModuleDef } from "../../facts/structs.ts";
 import type { Place } from "../../core/errors/hint.ts";
-import { originOf } from "../../facts/location.ts";
-import { advise, refuse } from "../../core/errors/report.ts";
+import { refuse } from "../../core/errors/report.ts";
 import type { KnownEntry } from "../../core/objects/slot_entry.ts";
-import { SlotReader } from "../slots/read.ts";
 import { currentProfile } from "../../core/state/thread.ts";
+import { originOf } from "../../facts/location.ts";
+import type { PyABIInfo, PyModuleDef } from "../../facts/structs.ts";
+import { SlotReader } from "../slots/read.ts";
 import { checkAbi } from "./abi.ts";
 
 /** The field of `PyModuleDef` that each slot stands for. */
@@ -55,13 +55,6 @@ export class ModuleDefinition {
   /** Where a slot is given, or else the whole definition. */
   at(field: string): Place {
     return this.entries.get(field) ?? this.place;
-  }
-
-  adviseOnOmissions(): void {
-    if ("Py_mod_gil" in currentProfile().slots && !this.entries.has("mod_gil")) {
-      advise("no-gil-slot", `module ${this.name} has no Py_mod_gil slot`, this.place);
-    }
-    if (!this.valueOf("mod_name")) advise("no-module-name", `module ${this.name} has no Py_mod_name slot`, this.place);
   }
 
   #apply(entry: KnownEntry): void {

@@ -1,7 +1,8 @@
 import { error, isRaised, suppressing, typeError, worded } from "../../core/errors/raise.ts";
+import { hold } from "../../core/lifetime/counts.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import { TypeObj } from "../../core/objects/type.ts";
-import { DictObj, StrObj } from "../../core/objects/values.ts";
+import { StrObj } from "../../core/objects/values.ts";
+import { existingDict, instanceDict } from "../instances/dict.ts";
 import { quote } from "./text.ts";
 
 export function attributeName(name: Obj): string {
@@ -17,7 +18,7 @@ export function getAttribute(object: Obj, name: string): Obj {
   const { slots } = object.type;
   const get = slots.tp_getattro ?? slots.tp_getattr;
   if (!get) throw noAttribute(object, name);
-  return get(object, name);
+  return hold(get(object, name));
 }
 
 export function getOptionalAttribute(object: Obj, name: string): Obj | null {
@@ -42,28 +43,7 @@ export function bind(found: Obj, self: Obj): Obj {
 /** Special methods are looked up on the type, never on the instance. */
 export function lookupSpecial(self: Obj, name: string): Obj | null {
   const found = self.type.lookup(name);
-  return found ? bind(found, self) : null;
-}
-
-/** An object's `__dict__`, made on first use, or null if its type gives it none. */
-export function instanceDict(object: Obj): DictObj | null {
-  if (object.dict || !object.type.layout.dictoffset) return object.dict;
-  // A class's own attributes are its instance dict.
-  return object.dict = new DictObj(undefined, object instanceof TypeObj ? object.attributes : undefined);
-}
-
-export function getInstanceDict(object: Obj): Obj {
-  const dict = instanceDict(object);
-  if (!dict) throw error("AttributeError", "This object has no __dict__");
-  return dict;
-}
-
-export function setInstanceDict(object: Obj, value: Obj | null): void {
-  getInstanceDict(object);
-  if (value && !(value instanceof DictObj)) {
-    throw typeError(`__dict__ must be set to a dictionary, not a '${value.type.tp_name}'`);
-  }
-  object.dict = value ?? new DictObj();
+  return found ? hold(bind(found, self)) : null;
 }
 
 /** `PyObject_GenericGetAttr`, giving undefined for an attribute that is simply not there. */
@@ -71,7 +51,7 @@ export function findAttribute(object: Obj, name: string): Obj | undefined {
   const found = object.type.lookup(name);
   const get = found?.type.slots.tp_descr_get;
   if (get && found.type.slots.tp_descr_set) return get(found, object, object.type);
-  return object.dict?.entries.get(name) ?? get?.(found!, object, object.type) ?? found;
+  return existingDict(object)?.entries.get(name) ?? get?.(found!, object, object.type) ?? found;
 }
 
 export function genericGetAttribute(object: Obj, name: string): Obj {

@@ -1,12 +1,14 @@
-import type { Py_buffer } from "../../facts/structs.ts";
+import { unraisable } from "../../core/errors/indicator.ts";
 import { error, typeError, worded } from "../../core/errors/raise.ts";
-import { unraisable } from "../instances/destroy.ts";
+import { scoped } from "../../core/lifetime/counts.ts";
+import { own, takeOver } from "../../core/lifetime/ownership.ts";
 import { useAddress } from "../../core/memory/memory.ts";
-import { own, takeOver, use } from "../../core/use.ts";
 import { memoryViewType } from "../../core/objects/builtin_types.ts";
-import { Obj } from "../../core/objects/object.ts";
-import { BytesObj } from "../../core/objects/values.ts";
 import type { Natives } from "../../core/objects/natives.ts";
+import { Obj, type Visit } from "../../core/objects/object.ts";
+import { BytesObj } from "../../core/objects/values.ts";
+import { use } from "../../core/use.ts";
+import type { Py_buffer } from "../../facts/structs.ts";
 import { lookupSpecial } from "./attributes.ts";
 import { call } from "./call.ts";
 import { wrongResult } from "./convert.ts";
@@ -46,7 +48,6 @@ export class MemoryViewObj extends Obj {
   /** Null once released. */
   constructor(public buffer: Py_buffer | null) {
     super(memoryViewType);
-    this.home!.interpreter.tracked.push(this);
   }
 
   get open(): Py_buffer {
@@ -54,10 +55,13 @@ export class MemoryViewObj extends Obj {
     return this.buffer;
   }
 
-  /** The references that its buffer owns, which the collector must know of to find a cycle through it. */
-  get owned(): Obj[] {
+  override traverse(visit: Visit): void {
     const { buffer } = this;
-    return buffer ? [buffer.obj, returnedViews.get(buffer)].filter((object) => object instanceof Obj) : [];
+    for (const each of buffer ? [buffer.obj, returnedViews.get(buffer)] : []) if (each instanceof Obj) visit(each);
+  }
+
+  override clear(): void {
+    this.release();
   }
 
   release(): void {
@@ -104,9 +108,8 @@ export function releaseBuffer(view: Py_buffer): void {
   // A C base's function must not be told of a buffer that it did not fill.
   if (!returned || bf_releasebuffer === releaseToMethod) unraisable(() => bf_releasebuffer?.(exporter, view));
   returnedViews.delete(view);
-  if (returned) takeOver(returned);
   view.obj = null;
-  takeOver(exporter);
+  scoped(() => [exporter, returned].forEach((each) => each && takeOver(each)));
 }
 
 export function bufferBytes({ buf, len }: Py_buffer): Uint8Array {

@@ -1,21 +1,15 @@
-import { Raised, typeError, wording } from "../../core/errors/raise.ts";
+import { typeError, wording } from "../../core/errors/raise.ts";
+import { Raised } from "../../core/errors/raised.ts";
+import { releaseAllBut } from "../../core/lifetime/counts.ts";
 import { FunctionObj } from "../../core/objects/callables.ts";
-import { TypeFlag } from "../../facts/flags.ts";
+import type { Natives } from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
-import { type DictObj, str, StrObj, tuple, TupleObj } from "../../core/objects/values.ts";
+import { str, StrObj, tuple, TupleObj } from "../../core/objects/values.ts";
+import { temporaries } from "../../core/state/thread.ts";
+import { TypeFlag } from "../../facts/flags.ts";
 import { adapt } from "../slots/adapters.ts";
-import type { Natives } from "../../core/objects/natives.ts";
 import { repr } from "./text.ts";
-
-export function keywordsOf(dict: DictObj): Keywords {
-  const keywords = new Map<string, Obj>();
-  for (const [key, value] of dict.entries) {
-    if (typeof key !== "string") throw typeError("keywords must be strings");
-    keywords.set(key, value);
-  }
-  return keywords;
-}
 
 /** Arguments as vectorcall passes them: keyword values after the positional ones, and a tuple of their names. */
 export function asVector(args: readonly Obj[], keywords: Keywords): [readonly Obj[], Obj | null] {
@@ -37,19 +31,24 @@ export function storedVectorcall(callable: Obj): Natives["vectorcallfunc"] | und
 }
 
 export function call(callable: Obj, args: readonly Obj[], keywords: Keywords = null): Obj {
+  const mark = temporaries.length;
   try {
-    if (callable instanceof FunctionObj) return callable.method.invoke(callable.self, args, keywords, callable);
-    const { type } = callable;
-    const vectorcall = type.has(TypeFlag.HAVE_VECTORCALL) && storedVectorcall(callable);
-    if (vectorcall) {
-      const [values, names] = asVector(args, keywords);
-      return vectorcall(callable, values, args.length, names);
-    }
-    if (!type.slots.tp_call) throw typeError(`'${type.tp_name}' object is not callable`);
-    return type.slots.tp_call(callable, args, keywords);
+    return releaseAllBut(mark, dispatch(callable, args, keywords));
   } catch (thrown) {
     throw blame(thrown, callable);
   }
+}
+
+function dispatch(callable: Obj, args: readonly Obj[], keywords: Keywords): Obj {
+  if (callable instanceof FunctionObj) return callable.method.invoke(callable.self, args, keywords, callable);
+  const { type } = callable;
+  const vectorcall = type.has(TypeFlag.HAVE_VECTORCALL) && storedVectorcall(callable);
+  if (vectorcall) {
+    const [values, names] = asVector(args, keywords);
+    return vectorcall(callable, values, args.length, names);
+  }
+  if (!type.slots.tp_call) throw typeError(`'${type.tp_name}' object is not callable`);
+  return type.slots.tp_call(callable, args, keywords);
 }
 
 /** CPython checks results only at calls, so the innermost callable is named for a slot that broke the convention. */
@@ -57,6 +56,6 @@ function blame(thrown: unknown, callable: Obj): unknown {
   if (!(thrown instanceof Raised && thrown.exception.blame)) return thrown;
   const rule = thrown.exception.blame;
   thrown.exception.blame = null;
-  thrown.exception.args = [str(wording(rule, { callable: repr(callable) })[1])];
+  thrown.exception.setArgs([str(wording(rule, { callable: repr(callable) })[1])]);
   return thrown;
 }

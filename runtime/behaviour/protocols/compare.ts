@@ -2,7 +2,16 @@
 import { nested, typeError } from "../../core/errors/raise.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
-import { bool, False, type Integer, None, normalized, NotImplemented, True, TupleObj } from "../../core/objects/values.ts";
+import {
+  bool,
+  False,
+  type Integer,
+  None,
+  normalized,
+  NotImplemented,
+  True,
+  TupleObj,
+} from "../../core/objects/values.ts";
 import { getOptionalAttribute, lookupSpecial } from "./attributes.ts";
 import { call } from "./call.ts";
 

@@ -1,5 +1,6 @@
 // Dict operations. `DictObj` is only data, since finding a key can run any code.
 import { error, errorWith, isRaised, typeError, worded } from "../../core/errors/raise.ts";
+import { hold } from "../../core/lifetime/counts.ts";
 import { exceptionTypes } from "../../core/objects/exception.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { DictObj, type Integer, StrObj } from "../../core/objects/values.ts";
@@ -25,7 +26,7 @@ function storedKey(dict: DictObj, key: Obj, adding = false): string | Obj {
   if (key instanceof StrObj) return key.value;
   const code = hashOfKey(key);
   const candidates = dict.keysByHash?.get(code)?.filter((candidate) => dict.entries.has(candidate)) ?? [];
-  const found = candidates.find((candidate) => equals(candidate, key));
+  const found = candidates.map(hold).find((candidate) => equals(candidate, key));
   if (!found && adding) (dict.keysByHash ??= new Map()).set(code, [...candidates, key]);
   return found ?? key;
 }
@@ -35,13 +36,16 @@ export function dictGet(dict: DictObj, key: Obj): Obj | undefined {
 }
 
 export function dictSet(dict: DictObj, key: Obj, value: Obj): void {
-  dict.entries.set(storedKey(dict, key, true), value);
+  const stored = storedKey(dict, key, true);
+  if (typeof stored === "string" && !dict.entries.has(stored)) dict.entries.keepKey(stored, key);
+  dict.entries.set(stored, value);
 }
 
 /** Removes a key, and gives its value if it was there. */
 export function dictPop(dict: DictObj, key: Obj): Obj | undefined {
   const stored = storedKey(dict, key);
   const value = dict.entries.get(stored);
+  if (value) hold(value);
   dict.entries.delete(stored);
   if (!dict.entries.size) dict.keysByHash = null;
   return value;
@@ -55,8 +59,8 @@ export function keyError(key: Obj): unknown {
 export function dictUpdate(dict: DictObj, source: Obj): DictObj {
   if (source instanceof DictObj) {
     for (const [key, value] of [...source.entries]) {
-      if (typeof key === "string") dict.entries.set(key, value);
-      else dictSet(dict, key, value);
+      if (typeof key === "string" && !source.entries.keyObjects?.has(key)) dict.entries.set(key, value);
+      else dictSet(dict, source.keyObject(key), value);
     }
     return dict;
   }

@@ -4,17 +4,11 @@ import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import { None, TupleObj } from "../../core/objects/values.ts";
 import { call } from "./call.ts";
-import { currentProcess } from "../../core/state/thread.ts";
 import { exceptionText, repr } from "./text.ts";
 
 /** `str(exception)`, for when a second exception would only hide the first. */
 export function safeText(exception: ExceptionObj): string {
   return suppressing("BaseException", () => exceptionText(exception)) ?? "<exception str() failed>";
-}
-
-/** Keeps an exception that nobody can catch, where CPython would print it. */
-export function writeUnraisable(exception: ExceptionObj): void {
-  currentProcess().unraisable.push({ exception, text: safeText(exception) });
 }
 
 export function isExceptionClass(object: Obj): object is TypeObj {

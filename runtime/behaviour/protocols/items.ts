@@ -1,14 +1,13 @@
 // Sequences and mappings.
-import { isRaised, typeError, worded } from "../../core/errors/raise.ts";
+import { typeError } from "../../core/errors/raise.ts";
+import { hold } from "../../core/lifetime/counts.ts";
 import { typeType } from "../../core/objects/builtin_types.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import { DictObj, None, NotImplemented } from "../../core/objects/values.ts";
 import { getOptionalAttribute } from "./attributes.ts";
 import { call } from "./call.ts";
-import { equals } from "./compare.ts";
 import { asSize } from "./convert.ts";
-import { getIterator, iterate } from "./iteration.ts";
 import { tryOperator } from "./number.ts";
 
 /** `PySequence_Check`. */
@@ -35,7 +34,7 @@ function indexOf(key: Obj): number {
 /** `PySequence_GetItem`. */
 export function sequenceItem(sequence: Obj, index: number): Obj {
   const { slots, tp_name } = sequence.type;
-  if (slots.sq_item) return slots.sq_item(sequence, fromEnd(sequence, index));
+  if (slots.sq_item) return hold(slots.sq_item(sequence, fromEnd(sequence, index)));
   throw typeError(
     slots.mp_subscript ? `${tp_name} is not a sequence` : `'${tp_name}' object does not support indexing`,
   );
@@ -53,7 +52,7 @@ export function setSequenceItem(sequence: Obj, index: number, value: Obj | null)
 
 export function getItem(container: Obj, key: Obj): Obj {
   const { slots, tp_name } = container.type;
-  if (slots.mp_subscript) return slots.mp_subscript(container, key);
+  if (slots.mp_subscript) return hold(slots.mp_subscript(container, key));
   if (slots.sq_item) return sequenceItem(container, indexOf(key));
   if (!(container instanceof TypeObj)) throw typeError(`'${tp_name}' object is not subscriptable`);
   const subscript = container === typeType ? null : getOptionalAttribute(container, "__class_getitem__");
@@ -70,27 +69,6 @@ export function setItem(container: Obj, key: Obj, value: Obj | null): void {
     return setSequenceItem(container, indexOf(key), value);
   }
   throw typeError(`'${tp_name}' object does not support item ${value ? "assignment" : "deletion"}`);
-}
-
-/** The positions of the items that equal `item`, found one at a time. */
-export function* positionsOf(container: Obj, item: Obj, forContains = false): Generator<number> {
-  let iterator: Obj;
-  try {
-    iterator = getIterator(container);
-  } catch (thrown) {
-    if (!isRaised(thrown, "TypeError")) throw thrown;
-    const type = container.type.tp_name;
-    throw forContains ? worded("not-a-container", { type }) : typeError(`argument of type '${type}' is not iterable`);
-  }
-  let position = 0;
-  for (const candidate of iterate(iterator)) {
-    if (equals(candidate, item)) yield position;
-    position++;
-  }
-}
-
-export function contains(container: Obj, item: Obj): boolean {
-  return container.type.slots.sq_contains?.(container, item) ?? !positionsOf(container, item, true).next().done;
 }
 
 /** `PySequence_Concat` and `PySequence_InPlaceConcat`. */

@@ -1,20 +1,36 @@
-import { noMemory, suppressing, typeError, worded } from "../../core/errors/raise.ts";
-import { LIMITS } from "../../facts/limits.ts";
+import { isRaised, noMemory, suppressing, typeError, worded } from "../../core/errors/raise.ts";
+import { hold, keep, put, scoped } from "../../core/lifetime/counts.ts";
 import { iteratorType, listType, tupleType } from "../../core/objects/builtin_types.ts";
 import { Obj, type Visit } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
 import type { SequenceObj } from "../../core/objects/values.ts";
+import { LIMITS } from "../../facts/limits.ts";
+import { equals } from "./compare.ts";
 import { wrongResult } from "./convert.ts";
 import { isSequence, length, sequenceItem } from "./items.ts";
 
 /** An iterator over a built-in container, or over anything with `sq_item`. */
 export class IteratorObj extends Obj {
-  constructor(readonly source: Obj, readonly steps: Iterator<Obj>, type: TypeObj = iteratorType) {
+  /** Null once it is exhausted. */
+  source: Obj | null;
+
+  constructor(source: Obj, readonly steps: Iterator<Obj>, type: TypeObj = iteratorType) {
     super(type);
+    this.source = keep(source);
   }
 
-  override trace(visit: Visit): void {
-    visit(this.source);
+  step(): Obj | null {
+    const item: Obj | undefined = this.source ? this.steps.next().value : undefined;
+    if (!item) this.empty();
+    return item ? hold(item) : null;
+  }
+
+  override traverse(visit: Visit): void {
+    if (this.source) visit(this.source);
+  }
+
+  override empty(): void {
+    put(this as IteratorObj, "source", null);
   }
 }
 
@@ -27,7 +43,7 @@ export function isIterator({ type: { slots } }: Obj): boolean {
   return slots.tp_iternext !== undefined && slots.tp_iternext !== notAnIterator;
 }
 
-function* byIndex(sequence: Obj): Generator<Obj> {
+export function* itemsByIndex(sequence: Obj): Generator<Obj> {
   for (let index = 0;; index++) {
     const item = suppressing("StopIteration", () => suppressing("IndexError", () => sequenceItem(sequence, index)));
     if (!item) return;
@@ -37,7 +53,9 @@ function* byIndex(sequence: Obj): Generator<Obj> {
 
 export function getIterator(iterable: Obj): Obj {
   const { tp_iter } = iterable.type.slots;
-  if (!tp_iter) return isSequence(iterable) ? new IteratorObj(iterable, byIndex(iterable)) : notAnIterator(iterable);
+  if (!tp_iter) {
+    return isSequence(iterable) ? new IteratorObj(iterable, itemsByIndex(iterable)) : notAnIterator(iterable);
+  }
   const iterator = tp_iter(iterable);
   if (!isIterator(iterator)) throw worded("returned-non-iterator", wrongResult(iterable, "__iter__", iterator));
   return iterator;
@@ -66,10 +84,37 @@ export function checkItemCount(count: number): void {
 
 /** All items of an iterable. With `asksLength`, its length is asked for first, as CPython does to size a list. */
 export function itemsOf(iterable: Obj, asksLength = true): Obj[] {
-  if (iterable.type === listType || iterable.type === tupleType) return [...(iterable as SequenceObj).items];
+  if (iterable.type === listType || iterable.type === tupleType) {
+    return Array.from((iterable as SequenceObj).items, (item) => item && hold(item));
+  }
   const iterator = getIterator(iterable);
   if (asksLength) suppressing("TypeError", () => length(iterable));
   const items: Obj[] = [];
   for (const item of iterate(iterator)) checkItemCount(items.push(item));
   return items;
+}
+
+/** The positions of the items that equal `item`, found one at a time. */
+export function* positionsOf(container: Obj, item: Obj, forContains = false): Generator<number> {
+  let iterator: Obj;
+  try {
+    iterator = getIterator(container);
+  } catch (thrown) {
+    if (!isRaised(thrown, "TypeError")) throw thrown;
+    const type = container.type.tp_name;
+    throw forContains ? worded("not-a-container", { type }) : typeError(`argument of type '${type}' is not iterable`);
+  }
+  let position = 0;
+  for (;; position++) {
+    const isEqual = scoped(() => {
+      const candidate = nextItem(iterator);
+      return candidate && equals(candidate, item);
+    });
+    if (isEqual === null) return;
+    if (isEqual) yield position;
+  }
+}
+
+export function contains(container: Obj, item: Obj): boolean {
+  return container.type.slots.sq_contains?.(container, item) ?? !positionsOf(container, item, true).next().done;
 }

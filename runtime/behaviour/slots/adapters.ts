@@ -1,15 +1,26 @@
 // Slot functions cross the gate both ways: an extension's are adapted for the runtime, and `PyType_GetSlot` exposes
 // the runtime's to extensions. One table of signatures serves both.
-import type { Box } from "../../facts/structs.ts";
-
-import { Raised } from "../../core/errors/raise.ts";
-import { enter, failure, guarded, integerResult, objectResult, statusResult, takeError } from "../../core/gate.ts";
-import { own, use, useAs, useNumber, useOptional, useString, useType } from "../../core/use.ts";
+import { takeError } from "../../core/errors/indicator.ts";
+import { typeError } from "../../core/errors/raise.ts";
+import { Raised } from "../../core/errors/raised.ts";
+import { enter, failure, guarded, integerResult, objectResult, statusResult } from "../../core/gate.ts";
+import { releaseAllBut } from "../../core/lifetime/counts.ts";
+import { own } from "../../core/lifetime/ownership.ts";
+import { cFunctions, type Native, type Natives, runtimeOwn, type Signature } from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import { DictObj, dictOf, type Integer, normalized, str, StrObj, tuple, TupleObj } from "../../core/objects/values.ts";
-import { keywordsOf } from "../protocols/call.ts";
-import { thread } from "../../core/state/thread.ts";
-import type { Native, Natives, Signature } from "../../core/objects/natives.ts";
+import { temporaries, thread } from "../../core/state/thread.ts";
+import { use, useAs, useNumber, useOptional, useString, useType } from "../../core/use.ts";
+import type { Box } from "../../facts/structs.ts";
+
+export function keywordsOf(dict: DictObj): Keywords {
+  const keywords = new Map<string, Obj>();
+  for (const [key, value] of dict.entries) {
+    if (typeof key !== "string") throw typeError("keywords must be strings");
+    keywords.set(key, value);
+  }
+  return keywords;
+}
 
 interface Parameter {
   toC(value: never): unknown;
@@ -120,8 +131,6 @@ type Callable = (a: never, b: never, c: never, d: never) => unknown;
 
 // Slots are compared by identity, as C compares function pointers, so each function is converted once.
 const adapted = Object.fromEntries(SIGNATURE_NAMES.map((key) => [key, new WeakMap<object, Native>()]));
-const runtimeOwn = new WeakSet<Native>();
-const cFunctions = new WeakMap<object, unknown>();
 
 /** An extension's function as the runtime calls it. */
 export function adapt<S extends Signature>(signature: S, code: unknown): Natives[S] {
@@ -129,8 +138,10 @@ export function adapt<S extends Signature>(signature: S, code: unknown): Natives
   const known = isPointer && adapted[signature].get(code as object);
   if (known) return known as Natives[S];
   const [result, , second = raw, third = raw, fourth = raw] = SIGNATURES[signature];
-  const native: Callable = (a, b, c, d) =>
-    result.fromC(code, enter(code, a, second.toC(b), third.toC(c), fourth.toC(d)), c);
+  const native: Callable = (a, b, c, d) => {
+    const mark = temporaries.length;
+    return releaseAllBut(mark, result.fromC(code, enter(code, a, second.toC(b), third.toC(c), fourth.toC(d)), c));
+  };
   if (isPointer) adapted[signature].set(code as object, native as Native);
   cFunctions.set(native, code);
   return native as Natives[S];
@@ -141,15 +152,6 @@ export function pair<S extends Signature>(signature: S, native: Natives[S], cFun
   runtimeOwn.add(native);
   adapted[signature].set(cFunction, native);
   cFunctions.set(native, cFunction);
-}
-
-/** Whether a slot's function is an extension's. */
-export function isAdapted(native: Native): boolean {
-  return cFunctions.has(native) && !runtimeOwn.has(native);
-}
-
-export function extensionCodeOf(native: Native): unknown {
-  return cFunctions.get(native);
 }
 
 /** A slot's function as C calls it. */

@@ -1,21 +1,22 @@
 // Special methods as slots: the function that a slot gets when its class defines or is assigned `__add__`.
+import { unraisable } from "../../core/errors/indicator.ts";
 import { error, errorWith, isRaised, suppressing, typeError, worded } from "../../core/errors/raise.ts";
-import { unraisable } from "../instances/destroy.ts";
+import { hold } from "../../core/lifetime/counts.ts";
 import { boolType, methodDescriptorType } from "../../core/objects/builtin_types.ts";
+import { byField, type Native, type Natives, type Signature } from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
 import { int, IntObj, None, NotImplemented, str, True } from "../../core/objects/values.ts";
+import type { Slot } from "../../facts/slots/known.ts";
 import { bind, getAttribute } from "../protocols/attributes.ts";
 import { bufferFromView, releaseToMethod } from "../protocols/buffer.ts";
 import { call } from "../protocols/call.ts";
 import { hashInteger, isTrue, unhashable } from "../protocols/compare.ts";
 import { asIndex, asSize, wrongResult } from "../protocols/convert.ts";
-import type { Slot } from "../../facts/slots/known.ts";
-import { byField, type Native, type Natives, type Signature } from "../../core/objects/natives.ts";
 
 /** A C method is called unbound, so its errors name the class that defines it. */
 function callFound(found: Obj, self: Obj, args: readonly Obj[], keywords: Keywords = null): Obj {
-  return found.type === methodDescriptorType
+  return hold(found).type === methodDescriptorType
     ? call(found, [self, ...args], keywords)
     : call(bind(found, self), args, keywords);
 }

@@ -1,24 +1,24 @@
 // Slots as special methods: `nb_add` shows as `__add__` and `__radd__`. `dispatchers.ts` goes the other way.
 import { error, errorWith, typeError, worded } from "../../core/errors/raise.ts";
+import {
+  extensionCodeOf,
+  isAdapted,
+  type Native,
+  type Natives,
+  type Signature,
+  type SpecialMethod,
+} from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
+import { TypeObj } from "../../core/objects/type.ts";
 import { bool, int, None } from "../../core/objects/values.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import { knownSlots, type Slot } from "../../facts/slots/known.ts";
+import { SLOTS } from "../../facts/slots/table.ts";
 import { attributeName } from "../protocols/attributes.ts";
 import { releaseView, viewThrough } from "../protocols/buffer.ts";
 import { asSize } from "../protocols/convert.ts";
-import { checkSetattrApplies } from "../types/type_attributes.ts";
-import { adapt, extensionCodeOf, isAdapted } from "./adapters.ts";
-import type { Slot } from "../../facts/slots/known.ts";
-import type { Native, Natives, Signature } from "../../core/objects/natives.ts";
-
-/** One special method of one slot. */
-export interface SpecialMethod {
-  readonly name: string;
-  readonly slot: Slot;
-  /** Which of the slot's methods it is. */
-  readonly position: number;
-  /** Equal for two special methods that call their slots alike, such as `__len__` of a sequence and of a mapping. */
-  readonly style: string;
-}
+import { adapt } from "./adapters.ts";
+import { dispatcherFor } from "./dispatchers.ts";
 
 const cache = new WeakMap<Slot, SpecialMethod[]>();
 
@@ -61,6 +61,14 @@ function keyAndValue(args: readonly Obj[], special: SpecialMethod): [Obj, Obj | 
 function sequenceIndex(self: Obj, key: Obj): number {
   const index = asSize(key, "OverflowError");
   return index < 0 ? index + (self.type.slots.sq_length?.(self) ?? 0) : index;
+}
+
+/** Refuses `object.__setattr__(cls, …)` and its like, which would get round a C base's own `tp_setattro`. */
+function checkSetattrApplies(self: Obj, code: Natives["setattrofunc"], method: string): void {
+  if (!(self instanceof TypeObj || currentProfile().policies.setattrCheckedOnInstances)) return;
+  const dispatcher = dispatcherFor(knownSlots(currentProfile()).type.get(SLOTS.Py_tp_setattro.id)!);
+  const cBase = self.type.mro.find(({ slots }) => slots.tp_setattro !== dispatcher)!;
+  if (cBase.slots.tp_setattro !== code) throw typeError(`can't apply this ${method} to ${self.type.tp_name} object`);
 }
 
 type Wrapper<S extends Signature> = (

@@ -1,12 +1,12 @@
 // Getting a value out of a slot, with the checks that C leaves to luck.
 import { crash, describeValue } from "../../core/errors/crash.ts";
 import type { Place } from "../../core/errors/hint.ts";
-import { originOf } from "../../facts/location.ts";
-import { advise, isChecking } from "../../core/errors/report.ts";
-import { SlotFlag } from "../../facts/flags.ts";
+import { advise, crashUnlessChecking, orWhenChecking } from "../../core/errors/report.ts";
 import { Obj } from "../../core/objects/object.ts";
-import { didYouMean } from "../../facts/suggest.ts";
 import type { KnownEntry } from "../../core/objects/slot_entry.ts";
+import { SlotFlag } from "../../facts/flags.ts";
+import { originOf } from "../../facts/location.ts";
+import { didYouMean } from "../../facts/suggest.ts";
 
 const UNION = ["sl_ptr", "sl_func", "sl_size", "sl_int64", "sl_uint64"] as const;
 
@@ -35,8 +35,7 @@ function unionValue(raw: RawSlot, entry: KnownEntry): unknown {
   if (mayBeIn(member, entry)) return raw[member];
   const expected = entry.flags & SlotFlag.INTPTR ? "sl_ptr, as it has PySlot_INTPTR" : entry.slot.member;
   const problem = `${entry.label} has its value in ${member}, but is read from ${expected}`;
-  if (!isChecking()) throw crash("wrong-union-member", problem, entry);
-  advise("wrong-union-member", problem, entry);
+  crashUnlessChecking("wrong-union-member", problem, entry);
   return raw[member];
 }
 
@@ -51,7 +50,7 @@ export function slotValue(raw: RawSlot, entry: KnownEntry): unknown {
   if (typeof value === "number") return value;
   if (typeof value === "bigint" || value === null) return Number(value);
   adviseOnType(entry, value, "a number");
-  return !isChecking() ? SOME_ADDRESS : member === "sl_size" ? AMPLE_SIZE : 0;
+  return orWhenChecking(SOME_ADDRESS, member === "sl_size" ? AMPLE_SIZE : 0);
 }
 
 function adviseOnType(entry: KnownEntry, value: unknown, expected: string): void {

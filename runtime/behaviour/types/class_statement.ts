@@ -1,18 +1,20 @@
 // `type(name, bases, namespace)`, which is what a `class` statement and `PyErr_NewException` come to.
-import { notEmulated, typeError } from "../../core/errors/raise.ts";
-import { freeCollected, subtypeDealloc } from "../instances/destroy.ts";
-import { allocate } from "../instances/layout.ts";
+import { error, notEmulated, typeError } from "../../core/errors/raise.ts";
 import { objectType, typeType } from "../../core/objects/builtin_types.ts";
 import { GetSetDescriptor } from "../../core/objects/callables.ts";
-import { TypeFlag as Flag } from "../../facts/flags.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
-import { DictObj, None, str, StrObj, TupleObj } from "../../core/objects/values.ts";
-import { getInstanceDict, lookupSpecial, setInstanceDict } from "../protocols/attributes.ts";
+import { DictObj, None, str, StrObj, tuple, TupleObj } from "../../core/objects/values.ts";
+import { firstWeakRef, supportsWeakRefs } from "../../core/objects/weakref.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import { TypeFlag as Flag } from "../../facts/flags.ts";
+import { freeCollected, subtypeClear, subtypeDealloc, subtypeTraverse } from "../instances/destroy.ts";
+import { getInstanceDict, setInstanceDict } from "../instances/dict.ts";
+import { allocate } from "../instances/layout.ts";
+import { lookupSpecial } from "../protocols/attributes.ts";
 import { call } from "../protocols/call.ts";
 import { updateAllSlots } from "../slots/update.ts";
-import { currentProfile } from "../../core/state/thread.ts";
-import { allocateType } from "./construct.ts";
+import { allocateType, setResolutionOrder } from "./construct.ts";
 import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
 import { fillAndInherit, finishHeapType } from "./ready.ts";
 
@@ -28,29 +30,28 @@ function argumentsOf(args: readonly Obj[]): [StrObj, TupleObj, DictObj] {
   return args as [StrObj, TupleObj, DictObj];
 }
 
-/** The nearest base that is not a `class` statement's does the traversing and clearing. */
-function subtypeTraverse(self: Obj, visit: (referent: Obj) => unknown): void {
-  let base = self.type;
-  while (base.slots.tp_traverse === subtypeTraverse) base = base.base!;
-  base.slots.tp_traverse?.(self, visit);
+function dictDescriptor(owner: TypeObj): GetSetDescriptor {
+  return new GetSetDescriptor(owner, "__dict__", getInstanceDict, setInstanceDict);
 }
 
-function subtypeClear(self: Obj): boolean {
-  let base = self.type;
-  while (base.slots.tp_clear === subtypeClear) base = base.base!;
-  return base.slots.tp_clear?.(self) ?? false;
+function weakRefDescriptor(owner: TypeObj): GetSetDescriptor {
+  const first = (self: Obj): Obj => {
+    if (!supportsWeakRefs(self)) throw error("AttributeError", "This object has no __weakref__");
+    return firstWeakRef(self) ?? None;
+  };
+  return new GetSetDescriptor(owner, "__weakref__", first, null);
 }
 
 function addDictAndWeakrefs(type: TypeObj, base: TypeObj): void {
-  const add = (descriptor: GetSetDescriptor, flag: number): void => {
+  const { policies } = currentProfile();
+  const add = (make: typeof dictDescriptor, flag: number): void => {
+    const descriptor = make(policies.dictDescriptorsShared ? objectType : type);
     type.flags |= flag;
     if (!type.attributes.has(descriptor.name)) type.attributes.set(descriptor.name, descriptor);
   };
   const { dictoffset, weakrefoffset, itemsize } = base.layout;
-  if (!dictoffset) add(new GetSetDescriptor(type, "__dict__", getInstanceDict, setInstanceDict), Flag.MANAGED_DICT);
-  if (!weakrefoffset && (!itemsize || currentProfile().policies.weakrefsWithItems)) {
-    add(new GetSetDescriptor(type, "__weakref__", () => None, null), Flag.MANAGED_WEAKREF);
-  }
+  if (!dictoffset) add(dictDescriptor, Flag.MANAGED_DICT);
+  if (!weakrefoffset && (!itemsize || policies.weakrefsWithItems)) add(weakRefDescriptor, Flag.MANAGED_WEAKREF);
 }
 
 function callCreationHooks(type: TypeObj, keywords: Keywords): void {
@@ -64,24 +65,24 @@ function callCreationHooks(type: TypeObj, keywords: Keywords): void {
 
 /** `type.__new__`. */
 export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Keywords): Obj {
-  const [{ value: name }, { items }, namespace] = argumentsOf(args);
-  const bases = items.length ? [...items] : [objectType];
-  const winner = winningMetaclass(metaclass, items);
+  const [{ value: name }, given, namespace] = argumentsOf(args);
+  const bases = given.items.length ? given : tuple([objectType]);
+  const winner = winningMetaclass(metaclass, given.items);
   if (winner !== metaclass && winner.slots.tp_new !== typeType.slots.tp_new) {
     if (!winner.slots.tp_new) throw typeError(`cannot create '${winner.tp_name}' instances`);
     return winner.slots.tp_new(winner, args, keywords);
   }
-  const base = layoutBase(bases);
+  const base = layoutBase(bases.items);
   if (namespace.entries.has("__slots__")) throw notEmulated("__slots__");
 
-  const type = allocateType(winner, name, bases as TypeObj[], base);
+  const type = allocateType(winner, name, bases, base);
   for (const [key, value] of namespace.entries) if (typeof key === "string") type.attributes.set(key, value);
   const [qualname, doc] = [type.attributes.get("__qualname__"), type.attributes.get("__doc__")];
-  type.attributes.delete("__qualname__");
   // CPython takes the module from the calling frame. A host stands for the main script.
   if (!type.attributes.has("__module__")) type.attributes.set("__module__", str("__main__"));
   type.name = name;
   type.qualname = qualname instanceof StrObj ? qualname.value : name;
+  type.attributes.delete("__qualname__");
   type.doc = doc instanceof StrObj ? doc.value : null;
   type.flags = Flag.HEAPTYPE | Flag.BASETYPE | Flag.HAVE_GC;
   type.ownLayout = base.layout;
@@ -92,7 +93,7 @@ export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Key
     tp_traverse: subtypeTraverse,
     tp_clear: subtypeClear,
   };
-  type.mro = resolutionOrder(type);
+  setResolutionOrder(type, resolutionOrder(type));
   fillAndInherit(type, [], () => addDictAndWeakrefs(type, base));
   finishHeapType(type);
   updateAllSlots(type);

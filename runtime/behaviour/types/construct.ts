@@ -1,15 +1,17 @@
 // Calling a class.
 import { typeError, worded } from "../../core/errors/raise.ts";
-import { allocate } from "../instances/layout.ts";
-import { typeType } from "../../core/objects/builtin_types.ts";
+import { keep, put } from "../../core/lifetime/counts.ts";
+import { dictType, typeType } from "../../core/objects/builtin_types.ts";
 import type { Method } from "../../core/objects/callables.ts";
-import { MethodFlag } from "../../facts/flags.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
-import { dispatcherFor } from "../slots/dispatchers.ts";
+import { DictObj, tuple, type TupleObj } from "../../core/objects/values.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import { MethodFlag } from "../../facts/flags.ts";
 import { knownSlots } from "../../facts/slots/known.ts";
 import { SLOTS } from "../../facts/slots/table.ts";
-import { currentProfile } from "../../core/state/thread.ts";
+import { allocate } from "../instances/layout.ts";
+import { dispatcherFor } from "../slots/dispatchers.ts";
 
 /** `PyType_GenericNew`. */
 export function genericNew(type: TypeObj): Obj {
@@ -59,13 +61,20 @@ export const NEW_METHOD: Method = {
 };
 
 /** An empty heap type, as an instance of its metaclass. */
-export function allocateType(metaclass: TypeObj, name: string, bases: readonly TypeObj[], base: TypeObj): TypeObj {
+export function allocateType(metaclass: TypeObj, name: string, bases: TupleObj, base: TypeObj): TypeObj {
   const type = (metaclass.ownLayout ? genericNew(metaclass) : new TypeObj(metaclass, "")) as TypeObj;
-  if (!metaclass.ownLayout) type.home!.interpreter.tracked.push(type);
   type.tp_name = name;
-  type.bases = bases;
-  type.base = base;
-
+  type.bases = bases.items as TypeObj[];
+  type.basesTuple = keep(bases);
+  type.base = keep(base);
+  type.builtin = base.builtin;
   type.instantiate = base.instantiate;
+  put(type, "dict", new DictObj(dictType, type.attributes));
   return type;
+}
+
+/** The tuple holds the type itself, which is why only the collector ever frees a heap type. */
+export function setResolutionOrder(type: TypeObj, order: readonly TypeObj[]): void {
+  type.mro = order;
+  put(type, "mroTuple", tuple(order));
 }

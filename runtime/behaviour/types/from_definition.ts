@@ -1,28 +1,28 @@
 // `PyType_FromSlots` and the four functions that take a spec.
-import type { PyType_Spec } from "../../facts/structs.ts";
-
 import { crash } from "../../core/errors/crash.ts";
 import type { Place } from "../../core/errors/hint.ts";
-import { originOf } from "../../facts/location.ts";
-import { Raised } from "../../core/errors/raise.ts";
-import { advise, caution, isChecking, refusal, refuse } from "../../core/errors/report.ts";
+import { advise, caution, refusal, refuse } from "../../core/errors/report.ts";
 import { traced, tracer, typeNameIn } from "../../core/errors/trace.ts";
-import { subtypeDealloc } from "../instances/destroy.ts";
-import { use, useType } from "../../core/use.ts";
+import { keep } from "../../core/lifetime/counts.ts";
 import { objectType, typeType } from "../../core/objects/builtin_types.ts";
 import { MemberDescriptor } from "../../core/objects/callables.ts";
-import { TypeFlag } from "../../facts/flags.ts";
+import { byField } from "../../core/objects/natives.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
-import { str, TupleObj } from "../../core/objects/values.ts";
-import { exceptionText, repr } from "../protocols/text.ts";
+import { str, tuple, TupleObj } from "../../core/objects/values.ts";
+import { currentProfile, thread } from "../../core/state/thread.ts";
+import { use, useType } from "../../core/use.ts";
+import { TypeFlag } from "../../facts/flags.ts";
+import { originOf } from "../../facts/location.ts";
+import { knownSlots, type Slot } from "../../facts/slots/known.ts";
+import type { PyType_Spec } from "../../facts/structs.ts";
+import { inspectType, orStandIn } from "../inspection.ts";
+import { subtypeDealloc } from "../instances/destroy.ts";
+import { repr } from "../protocols/text.ts";
 import { adapt, isSignature } from "../slots/adapters.ts";
 import { runAddedSlots } from "../slots/added.ts";
-import { knownSlots, type Slot } from "../../facts/slots/known.ts";
-import { byField } from "../../core/objects/natives.ts";
 import { checkStruct } from "../slots/values.ts";
-import { currentProcess, currentProfile, thread } from "../../core/state/thread.ts";
-import { allocateType } from "./construct.ts";
+import { allocateType, setResolutionOrder } from "./construct.ts";
 import { TypeDefinition } from "./definition.ts";
 import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
 import { checkLayout, planLayout } from "./layout.ts";
@@ -50,20 +50,16 @@ export function typeFromSpec(spec: PyType_Spec, given: SpecArguments): TypeObj {
 }
 
 function create(definition: TypeDefinition, given: SpecArguments): TypeObj {
-  try {
-    const name = definition.name ?? (tracer() && typeNameIn(definition.slots));
-    return traced("type", name ?? "", () => build(definition.read(), given));
-  } catch (thrown) {
-    if (!(thrown instanceof Raised && thrown.exception.hint && isChecking())) throw thrown;
-    // Hand back a plain type in its place, so that the exec slot goes on and its later faults are found too.
-    currentProcess().findings!.push({
-      ...thrown.exception.hint,
-      severity: "fault",
-      message: exceptionText(thrown.exception),
-    });
-    const name = definition.name ?? "unnamed.Type";
-    return build(new TypeDefinition([{}], { name, flags: TypeFlag.BASETYPE, slots: [] }).read(), {});
-  }
+  const name = definition.name ?? (tracer() && typeNameIn(definition.slots));
+  return orStandIn(
+    () => traced("type", name ?? "", () => build(definition.read(), given)),
+    () =>
+      build(
+        new TypeDefinition([{}], { name: definition.name ?? "unnamed.Type", flags: TypeFlag.BASETYPE, slots: [] })
+          .read(),
+        {},
+      ),
+  );
 }
 
 /** What is given as an argument is blamed on the call, which is the default place. */
@@ -71,7 +67,7 @@ function placeOfBases(definition: TypeDefinition, argument: Obj | null | undefin
   return argument ? {} : definition.at(definition.valueOf("tp_bases") ? "tp_bases" : "tp_base");
 }
 
-function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): readonly Obj[] {
+function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): TupleObj {
   const { baseSlotsAlike, bothBaseSlotsWarn } = currentProfile().policies;
   const [several, single] = [definition.valueOf("tp_bases"), definition.valueOf("tp_base")];
   const place = placeOfBases(definition, argument);
@@ -80,19 +76,14 @@ function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): 
   if (nullBase) throw crash("bad-argument", "Py_tp_base is NULL, and is used as the base", nullBase);
   const given = argument ?? use(several ?? single ?? objectType, place);
   if (!baseSlotsAlike && !argument) {
-    if (!several) return [given];
+    if (!several) return tuple([given]);
     if (!(given instanceof TupleObj)) throw refusal("bad-bases/not-a-tuple", {}, place);
   }
-  const bases = given instanceof TupleObj ? [...given.items] : [given];
-  if (!bases.length) {
-    advise("empty-bases", "the tuple of bases is empty", place);
-    if (isChecking()) return [objectType];
-    const raised = refusal("empty-bases", {}, place);
-    raised.exception.blame = "silent-failure";
-    throw raised;
-  }
-
-  return bases;
+  if (!(given instanceof TupleObj)) return tuple([given]);
+  if (given.items.length) return given;
+  const raised = refusal("empty-bases", {}, place);
+  raised.exception.blame = "silent-failure";
+  throw raised;
 }
 
 function checkImmutability(definition: TypeDefinition, bases: readonly Obj[]): void {
@@ -163,20 +154,21 @@ function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
   const name = definition.name!;
   const basesPlace = placeOfBases(definition, given.bases);
   definition.flags &= ~knownSlots(currentProfile()).missingTypeFlags;
-  const bases = basesOf(definition, given.bases);
+  const basesTuple = basesOf(definition, given.bases);
+  const bases = basesTuple.items;
   checkImmutability(definition, bases);
   const baseFoundEarly = currentProfile().policies.basesCheckedBeforeMetaclass && layoutBase(bases, basesPlace);
   const metaclass = metaclassOf(definition, bases, given);
   const base = baseFoundEarly || layoutBase(bases, basesPlace);
   const { layout, vectorcallOffset, members } = planLayout(definition, base);
 
-  const type = allocateType(metaclass, name, bases as TypeObj[], base);
+  const type = allocateType(metaclass, name, basesTuple, base);
   type.name = type.qualname = name.slice(name.lastIndexOf(".") + 1);
   type.flags = definition.flags | TypeFlag.HEAPTYPE;
   type.doc = definition.doc;
   type.token = definition.token;
   const module = given.module ?? definition.valueOf("tp_module");
-  type.module = module ? use(module, definition.at("tp_module")) : null;
+  type.module = module ? keep(use(module, definition.at("tp_module"))) : null;
   type.ownLayout = layout;
   type.vectorcallOffset = vectorcallOffset;
   type.members = members;
@@ -184,11 +176,12 @@ function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
   type.origin = originOf(definition.spec ?? definition.slots) ?? thread.site;
   const functions = setFunctions(type, definition);
 
-  type.mro = resolutionOrder(type, basesPlace);
+  setResolutionOrder(type, resolutionOrder(type, basesPlace));
   fillAndInherit(type, functions, () => addAttributes(type, definition));
   finishHeapType(type, definition.at("tp_flags"), definition.entries.get("tp_free"));
   checkLayout(type, definition);
   finishAttributes(type, definition, layout);
+  inspectType(type, definition);
   runAddedSlots(type, definition.entries.values());
   tracer()?.({ event: "type", name, base: base.tp_name, basicsize: type.tp_basicsize, itemsize: type.tp_itemsize });
   return type;

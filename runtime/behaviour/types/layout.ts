@@ -1,18 +1,17 @@
 // Works out a new type's sizes and offsets (PEP 697), and checks them.
-import type { PyMemberDef } from "../../facts/structs.ts";
-
-import { advise, isChecking, refuse } from "../../core/errors/report.ts";
-import { typeDataOffset } from "../instances/layout.ts";
-import { useOptionalString, useString } from "../../core/use.ts";
+import { refuse } from "../../core/errors/report.ts";
 import { alignUp } from "../../core/memory/scalars.ts";
 import { objectType } from "../../core/objects/builtin_types.ts";
-import { MemberFlag, TypeFlag } from "../../facts/flags.ts";
+import { type Member, MemberType } from "../../core/objects/member.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
-import type { Layout } from "../../facts/profiles/profile.ts";
-import { placeOfRow } from "../slots/values.ts";
 import { currentProfile } from "../../core/state/thread.ts";
+import { useOptionalString, useString } from "../../core/use.ts";
+import { MemberFlag, TypeFlag } from "../../facts/flags.ts";
+import type { Layout } from "../../facts/profiles/profile.ts";
+import type { PyMemberDef } from "../../facts/structs.ts";
+import { typeDataOffset } from "../instances/layout.ts";
+import { placeOfRow } from "../slots/values.ts";
 import type { TypeDefinition } from "./definition.ts";
-import { type Member, MemberType, scalarOf } from "./members.ts";
 
 export interface PlannedLayout {
   layout: Layout;
@@ -71,12 +70,10 @@ export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLa
 
 export function checkLayout(type: TypeObj, definition: TypeDefinition): void {
   // CPython trusts a type with its own allocator, as the subclasses of `dict` and `bytes` have, to know its size.
-  if (type.slots.tp_alloc === objectType.slots.tp_alloc || isChecking()) checkBounds(type, definition);
-
-  if (isChecking()) adviseOnLayout(type, definition);
+  if (type.slots.tp_alloc === objectType.slots.tp_alloc) checkBounds(type, definition);
 }
 
-function checkBounds(type: TypeObj, definition: TypeDefinition): void {
+export function checkBounds(type: TypeObj, definition: TypeDefinition): void {
   const { basicsize: size, weakrefoffset, dictoffset } = type.layout;
   const { tp_name: name, base } = type;
 
@@ -92,24 +89,4 @@ function checkBounds(type: TypeObj, definition: TypeDefinition): void {
   checkOffset("weaklist", weakrefoffset);
   checkOffset("dict", dictoffset);
   checkOffset("vectorcall", type.vectorcallOffset);
-}
-
-function adviseOnLayout(type: TypeObj, definition: TypeDefinition): void {
-  const { sizes, layouts } = currentProfile();
-  const { basicsize, extraSize } = definition;
-  if (basicsize % sizes.pointer && !type.tp_itemsize) {
-    const message = `the size of '${type.tp_name}', ${basicsize}, is not a multiple of ${sizes.pointer}`;
-    advise("unaligned-basicsize", message, definition.at("tp_basicsize"));
-  }
-  for (const { name, code, offset, wasRelative, place } of type.members) {
-    const size = scalarOf(code)?.size ?? 1;
-    const start = wasRelative ? typeDataOffset(type.base!) : 0;
-    const end = wasRelative ? extraSize : type.tp_basicsize;
-    const bytes = `member '${name}' takes bytes ${offset - start} to ${offset - start + size}`;
-    if (extraSize && !wasRelative) {
-      advise("member-not-relative", `member '${name}' has an absolute offset in a type of relative size`, place);
-    } else if (offset - start + size > end) advise("member-past-end", `${bytes}, of ${end}`, place);
-    else if (offset < layouts.object.basicsize) advise("member-past-end", `${bytes}, in the object header`, place);
-    if (offset % size) advise("member-misaligned", `${bytes}, but must start at a multiple of ${size}`, place);
-  }
 }

@@ -1,14 +1,15 @@
 // What extension code asks of a type: its slots, its module, and a base by token.
 import { crash } from "../../core/errors/crash.ts";
+import { addFinding } from "../../core/errors/findings.ts";
 import { refusal } from "../../core/errors/report.ts";
 import { ModuleObj } from "../../core/objects/module.ts";
-import type { Obj } from "../../core/objects/object.ts";
+import { byField } from "../../core/objects/natives.ts";
+import { immortal, type Obj } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
 import { tuple } from "../../core/objects/values.ts";
-import { expose, isSignature } from "../slots/adapters.ts";
-import { knownSlots } from "../../facts/slots/known.ts";
-import { byField } from "../../core/objects/natives.ts";
 import { currentProfile } from "../../core/state/thread.ts";
+import { knownSlots } from "../../facts/slots/known.ts";
+import { expose, isSignature } from "../slots/adapters.ts";
 
 export function getSlot(type: TypeObj, id: number): unknown {
   const profile = currentProfile();
@@ -22,7 +23,7 @@ export function getSlot(type: TypeObj, id: number): unknown {
     case "tp_base":
       return type.base;
     case "tp_bases":
-      return tuple(type.bases);
+      return type.basesTuple ?? immortal(() => tuple(type.bases));
     case "tp_doc":
       return type.doc;
     case "tp_token":
@@ -46,8 +47,15 @@ export function getSlot(type: TypeObj, id: number): unknown {
   }
 }
 
+function noteIfCleared({ wasGarbage, tp_name }: TypeObj): void {
+  if (wasGarbage) {
+    addFinding("module-cleared", `the module of '${tp_name}' was asked for after the collector had cleared the type`);
+  }
+}
+
 export function moduleOfType(type: TypeObj): Obj {
   if (!type.isHeapType) throw refusal("module-not-in-mro/static", { name: type.tp_name });
+  noteIfCleared(type);
   if (!type.module) throw refusal("module-not-in-mro/none", { name: type.tp_name });
   return type.module;
 }
@@ -58,7 +66,11 @@ export function asModuleOfType(module: Obj, type: TypeObj): ModuleObj {
 }
 
 export function moduleByToken(type: TypeObj, token: unknown): ModuleObj {
+  if (type.wasGarbage) {
+    throw crash("module-cleared", `the MRO of '${type.tp_name}' was searched after the collector had cleared the type`);
+  }
   for (const base of type.mro) {
+    noteIfCleared(base);
     if (base.module && asModuleOfType(base.module, base).token === token) return base.module as ModuleObj;
   }
   throw refusal("module-not-in-mro", { name: type.tp_name });

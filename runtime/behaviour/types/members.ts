@@ -1,30 +1,19 @@
 // `PyMemberDef`: attributes that read and write an instance's bytes.
 import { crash } from "../../core/errors/crash.ts";
-import type { Place } from "../../core/errors/hint.ts";
 import { badArgument, error, typeError, warn } from "../../core/errors/raise.ts";
-import { builtinSize, memoryOf } from "../instances/layout.ts";
-import { own, release, use } from "../../core/use.ts";
+import { own, release } from "../../core/lifetime/ownership.ts";
+import { memoryOf } from "../../core/memory/instance.ts";
 import { type Scalar, scalarsFor } from "../../core/memory/scalars.ts";
 import { boolType } from "../../core/objects/builtin_types.ts";
 import { exceptionTypes } from "../../core/objects/exception.ts";
+import { holdsObject, type Member, MemberType } from "../../core/objects/member.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import * as values from "../../core/objects/values.ts";
-import { asDouble, asIndex, toCInteger } from "../protocols/convert.ts";
 import { currentProfile } from "../../core/state/thread.ts";
-
-/** The `Py_T_*` codes that are not plain integers. */
-export const MemberType = {
-  FLOAT: 3,
-  DOUBLE: 4,
-  STRING: 5,
-  OBJECT: 6,
-  CHAR: 7,
-  STRING_INPLACE: 13,
-  BOOL: 14,
-  OBJECT_EX: 16,
-  PYSSIZET: 19,
-  NONE: 20,
-} as const;
+import { use } from "../../core/use.ts";
+import { builtinSize, referenceCount } from "../instances/layout.ts";
+import { asDouble, asIndex, toCInteger } from "../protocols/convert.ts";
+import { addressNumber } from "../protocols/text.ts";
 
 /** The C type of each `Py_T_*` code. */
 export const MEMBER_C_TYPES: Readonly<Record<number, string>> = {
@@ -49,24 +38,13 @@ export const MEMBER_C_TYPES: Readonly<Record<number, string>> = {
   19: "Py_ssize_t",
 };
 
-export interface Member {
-  readonly name: string;
-  readonly doc: string | null;
-  readonly code: number;
-  /** From the start of the object. */
-  readonly offset: number;
-  readonly readonly: boolean;
-  readonly wasRelative: boolean;
-  readonly place: Place;
-}
-
 export function scalarOf(code: number): Scalar | undefined {
   return scalarsFor(currentProfile().sizes)[MEMBER_C_TYPES[code]];
 }
 
-/** A member may read the built-in base's fields, of which only the first is there; it may not write them. */
+/** A member may read the header and the built-in base's fields, of which only the first is there; it may not write them. */
 function checkBounds(object: Obj, member: Member, size: number, access: "reads" | "writes"): void {
-  const start = access === "reads" ? currentProfile().layouts.object.basicsize : builtinSize(object.type);
+  const start = access === "reads" ? 0 : builtinSize(object.type);
   const end = memoryOf(object).size;
   if (member.offset >= start && member.offset + size <= end) return;
   const text = `member '${member.name}' ${access} ${size} bytes at offset ${member.offset}, ` +
@@ -74,9 +52,17 @@ function checkBounds(object: Obj, member: Member, size: number, access: "reads" 
   throw crash("out-of-bounds", text, member.place);
 }
 
-/** Puts the first field of the built-in base into the bytes: a length, an int's tag, or a float's value. */
-function showBuiltinField(object: Obj): void {
-  const { sizes, layouts } = currentProfile();
+/** Puts the count, and the first field of the built-in base, into the bytes: a length, an int's tag, or a float's value. */
+function showBuiltinFields(object: Obj): void {
+  const { sizes, layouts, freeThreaded } = currentProfile();
+  // Without the GIL, the count of the thread that made the object is the last of the second word.
+  const [countType, countOffset] = freeThreaded ? ["uint32_t", sizes.pointer + 4] : ["size_t", 0];
+  scalarsFor(sizes)[countType].write(memoryOf(object), countOffset, referenceCount(object));
+  scalarsFor(sizes)["size_t"].write(
+    memoryOf(object),
+    layouts.object.basicsize - sizes.pointer,
+    addressNumber(object.type),
+  );
   const write = (type: string, value: number): void =>
     scalarsFor(sizes)[type].write(memoryOf(object), layouts.object.basicsize, value);
   if (object instanceof values.FloatObj) write("double", object.value);
@@ -101,7 +87,9 @@ export function readMember(object: Obj, member: Member): Obj {
   if (!scalar) throw error("SystemError", "bad memberdescr type");
   checkBounds(object, member, scalar.size, "reads");
   const memory = memoryOf(object);
-  if (offset < builtinSize(object.type)) showBuiltinField(object);
+  const { sizes, layouts } = currentProfile();
+  if (holdsObject(member) && offset === layouts.object.basicsize - sizes.pointer) return object.type;
+  if (offset < builtinSize(object.type)) showBuiltinFields(object);
   const value = scalar.read(memory, offset);
   switch (code) {
     case MemberType.BOOL:
@@ -131,9 +119,8 @@ export function readMember(object: Obj, member: Member): Obj {
 /** A null value deletes. */
 export function writeMember(object: Obj, member: Member, value: Obj | null): void {
   const { code, offset } = member;
-  const holdsObject = code === MemberType.OBJECT || code === MemberType.OBJECT_EX;
   if (member.readonly) throw error("AttributeError", "readonly attribute");
-  if (!value && !holdsObject) throw typeError("can't delete numeric/char attribute");
+  if (!value && !holdsObject(member)) throw typeError("can't delete numeric/char attribute");
   if (code === MemberType.STRING || code === MemberType.STRING_INPLACE) throw typeError("readonly attribute");
   const scalar = scalarOf(code);
   if (!scalar) throw badMemberType(member);
@@ -141,7 +128,7 @@ export function writeMember(object: Obj, member: Member, value: Obj | null): voi
     checkBounds(object, member, scalar.size, "writes");
     scalar.write(memoryOf(object), offset, converted);
   };
-  if (holdsObject) {
+  if (holdsObject(member)) {
     checkBounds(object, member, scalar.size, "writes");
     const old = scalar.read(memoryOf(object), offset);
     if (!old && !value && code === MemberType.OBJECT_EX) throw error("AttributeError", member.name);

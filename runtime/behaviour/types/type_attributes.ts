@@ -1,16 +1,11 @@
 // Getting and setting attributes on a class.
 import { error, typeError } from "../../core/errors/raise.ts";
 import { refuse } from "../../core/errors/report.ts";
-import { TypeFlag } from "../../facts/flags.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
+import { TypeFlag } from "../../facts/flags.ts";
 import { quote } from "../protocols/text.ts";
-import { dispatcherFor } from "../slots/dispatchers.ts";
-import { knownSlots } from "../../facts/slots/known.ts";
-import type { Natives } from "../../core/objects/natives.ts";
-import { SLOTS } from "../../facts/slots/table.ts";
 import { updateSlotsNamed } from "../slots/update.ts";
-import { currentProfile } from "../../core/state/thread.ts";
 import { qualifiedIfShown } from "./names.ts";
 
 function missing(type: TypeObj, name: string): unknown {
@@ -37,14 +32,6 @@ export function setTypeAttribute(type: TypeObj, name: string, value: Obj | null)
   if (value) type.attributes.set(name, value);
   else if (!type.attributes.delete(name)) throw missing(type, name);
   if (name.startsWith("__")) updateSlotsNamed(type, name);
-}
-
-/** Refuses `object.__setattr__(cls, …)` and its like, which would get round a C base's own `tp_setattro`. */
-export function checkSetattrApplies(self: Obj, code: Natives["setattrofunc"], method: string): void {
-  if (!(self instanceof TypeObj || currentProfile().policies.setattrCheckedOnInstances)) return;
-  const dispatcher = dispatcherFor(knownSlots(currentProfile()).type.get(SLOTS.Py_tp_setattro.id)!);
-  const cBase = self.type.mro.find(({ slots }) => slots.tp_setattro !== dispatcher)!;
-  if (cBase.slots.tp_setattro !== code) throw typeError(`can't apply this ${method} to ${self.type.tp_name} object`);
 }
 
 /** `PyType_Freeze`. */

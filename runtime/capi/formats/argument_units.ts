@@ -1,21 +1,28 @@
 // What each unit of a `PyArg_Parse*` format accepts, and what it stores.
-import { store } from "../out.ts";
-import type { Box, Py_buffer } from "../../facts/structs.ts";
-import { crash, describeValue } from "../../core/errors/crash.ts";
-import { error, notEmulated, Raised, suppressing, warn } from "../../core/errors/raise.ts";
-import { enter, integerResult, takeError } from "../../core/gate.ts";
-import { unraisable } from "../../behaviour/instances/destroy.ts";
-import { useAddress } from "../../core/memory/memory.ts";
-import { use, useType } from "../../core/use.ts";
-import { exceptionTypes } from "../../core/objects/exception.ts";
-import { Obj } from "../../core/objects/object.ts";
-import { BytesObj, type Integer, None, StrObj, TupleObj } from "../../core/objects/values.ts";
-import { BufferFlag, bytesOf, emptyBuffer, fillBuffer, getBuffer, releaseBuffer } from "../../behaviour/protocols/buffer.ts";
+import {
+  BufferFlag,
+  bytesOf,
+  emptyBuffer,
+  fillBuffer,
+  getBuffer,
+  releaseBuffer,
+} from "../../behaviour/protocols/buffer.ts";
 import { isTrue } from "../../behaviour/protocols/compare.ts";
 import { asDouble, asIndex, toCInteger } from "../../behaviour/protocols/convert.ts";
 import { isSequence, length, sequenceItem } from "../../behaviour/protocols/items.ts";
-import { thread } from "../../core/state/thread.ts";
-import { currentProfile } from "../../core/state/thread.ts";
+import { crash, describeValue } from "../../core/errors/crash.ts";
+import { takeError, unraisable } from "../../core/errors/indicator.ts";
+import { error, notEmulated, suppressing, warn } from "../../core/errors/raise.ts";
+import { Raised } from "../../core/errors/raised.ts";
+import { enter, integerResult } from "../../core/gate.ts";
+import { useAddress } from "../../core/memory/memory.ts";
+import { exceptionTypes } from "../../core/objects/exception.ts";
+import { Obj } from "../../core/objects/object.ts";
+import { BytesObj, type Integer, None, StrObj, TupleObj } from "../../core/objects/values.ts";
+import { currentProfile, thread } from "../../core/state/thread.ts";
+import { use, useType } from "../../core/use.ts";
+import type { Box, Py_buffer } from "../../facts/structs.ts";
+import { store } from "../out.ts";
 import { borrows, type Unit } from "./argument_format.ts";
 import { bitsOf, cast, type CInteger, fits } from "./c_integers.ts";
 import { decode, encodable, encodeUtf8, terminatedContents } from "./c_strings.ts";

@@ -1,8 +1,9 @@
 // Matching a call's arguments with the units of a `PyArg_Parse*` format.
 import { distance } from "fastest-levenshtein";
-import { error, Raised, typeError } from "../../core/errors/raise.ts";
-import { use } from "../../core/use.ts";
+import { error, typeError } from "../../core/errors/raise.ts";
+import { Raised } from "../../core/errors/raised.ts";
 import type { Obj } from "../../core/objects/object.ts";
+import { use } from "../../core/use.ts";
 import { type ArgumentFormat, outputCount } from "./argument_format.ts";
 import { badUnit, convertUnit, Mismatch, Outputs } from "./argument_units.ts";
 

@@ -1,11 +1,24 @@
 // The format of `Py_BuildValue`.
-import { error, notEmulated, Raised } from "../../core/errors/raise.ts";
+import { dictSet } from "../../behaviour/protocols/dict.ts";
+import { error, notEmulated } from "../../core/errors/raise.ts";
+import { Raised } from "../../core/errors/raised.ts";
 import { enter, objectResult } from "../../core/gate.ts";
-import { takeOver, useNumber, useOptional, useString } from "../../core/use.ts";
+import { takeOver } from "../../core/lifetime/ownership.ts";
 import type { ExceptionObj } from "../../core/objects/exception.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import { bool, BytesObj, DictObj, FloatObj, int, ListObj, None, str, tuple, TupleObj } from "../../core/objects/values.ts";
-import { dictSet } from "../../behaviour/protocols/dict.ts";
+import {
+  bool,
+  BytesObj,
+  DictObj,
+  FloatObj,
+  int,
+  ListObj,
+  None,
+  str,
+  tuple,
+  TupleObj,
+} from "../../core/objects/values.ts";
+import { useNumber, useOptional, useString } from "../../core/use.ts";
 import { cast, type CInteger, useDouble } from "./c_integers.ts";
 import { character, decode, useBytes, useTerminated, useText } from "./c_strings.ts";
 import { Varargs } from "./varargs.ts";
@@ -117,7 +130,11 @@ export function buildValue(format: unknown, values: readonly unknown[], pending:
 }
 
 /** The arguments of a call. A lone tuple stands for its items. */
-export function buildArguments(format: unknown, values: readonly unknown[], pending: ExceptionObj | null): Obj[] {
+export function buildArguments(
+  format: unknown,
+  values: readonly unknown[],
+  pending: ExceptionObj | null,
+): readonly Obj[] {
   const items = format === null ? [] : buildAll(format, values, pending);
   return items.length === 1 && items[0] instanceof TupleObj ? items[0].items : items;
 }

@@ -1,9 +1,10 @@
 // C strings and their bytes. In a C string, a byte that is not UTF-8 is a lone surrogate, as with `surrogateescape`.
-import { error, type Raised } from "../../core/errors/raise.ts";
-import { Address, checkAllocation, Memory, useAddress } from "../../core/memory/memory.ts";
-import { useString } from "../../core/use.ts";
-import type { BytesObj } from "../../core/objects/values.ts";
 import { escapeCharacter } from "../../behaviour/protocols/text.ts";
+import { error } from "../../core/errors/raise.ts";
+import type { Raised } from "../../core/errors/raised.ts";
+import { Address, checkAllocation, Memory, useAddress } from "../../core/memory/memory.ts";
+import type { BytesObj } from "../../core/objects/values.ts";
+import { useString } from "../../core/use.ts";
 
 const ENCODER = new TextEncoder();
 const DECODER = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });

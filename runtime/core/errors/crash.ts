@@ -1,7 +1,7 @@
-import { thread } from "../state/thread.ts";
-import { type Hint, hintFor, type Place } from "./hint.ts";
 import { formatLocation, type SourceLocation } from "../../facts/location.ts";
 import type { RuleName } from "../../facts/rules.ts";
+import { thread } from "../state/thread.ts";
+import { type Details, type Hint, hintFor, type Place } from "./hint.ts";
 
 /** Undefined behaviour: C would have crashed or corrupted memory. It is no Python exception; the runtime lives on. */
 export class ExtensionCrash extends Error {
@@ -22,31 +22,47 @@ export class ExtensionCrash extends Error {
 
 function locate(error: unknown): SourceLocation | null {
   const stack = error instanceof Error ? error.stack : undefined;
-  return stack ? thread.home?.interpreter.process.loader.locate(stack) ?? null : null;
+  return stack ? thread.home?.interpreter.process.services.locate(stack) ?? null : null;
 }
 
-function stackMarker(): Error {
+function stackMarker(frames = 40): Error {
   const limit = Error.stackTraceLimit;
   // The extension's frame may lie under many of the runtime's.
-  Error.stackTraceLimit = 40;
+  Error.stackTraceLimit = frames;
   const marker = new Error();
   Error.stackTraceLimit = limit;
   return marker;
 }
 
+/** The extension's innermost frame. */
+export function innermostSite(): SourceLocation | null {
+  return locate(stackMarker()) ?? thread.site;
+}
+
+/** The same for a frame that is near, worked out only if it is asked for. */
+export function nearbySite(): () => SourceLocation | null {
+  const [marker, { site }] = [stackMarker(10), thread];
+  return () => locate(marker) ?? site;
+}
+
 function remember(crashed: ExtensionCrash): ExtensionCrash {
-  return thread.home ? thread.crash ??= crashed : crashed;
+  if (!thread.home) return crashed;
+  thread.home.interpreter.process.hasCrashed = true;
+  return thread.crash ??= crashed;
 }
 
 /** A crash at `place`, or else at the extension's innermost frame. */
-export function crash(rule: RuleName, reason: string, place?: Place | null): ExtensionCrash {
+export function crash(rule: RuleName, reason: string, place?: Place | null, details?: Details): ExtensionCrash {
   const marker = stackMarker();
   // The C API function that was running, if the stack shows one above the nearest gate.
   const running = [...marker.stack?.split(/\n\s+at enter /)[0].matchAll(/\bat (?:\S+\.)?(Py[A-Z_]\w+) /g) ?? []].at(-1)
     ?.[1];
   const text = running && !reason.includes(running) ? `${running}: ${reason}` : reason;
   return remember(
-    new ExtensionCrash(text, hintFor(rule, { path: place?.path, origin: place?.origin ?? locate(marker) })),
+    new ExtensionCrash(
+      text,
+      hintFor(rule, { path: place?.path, related: place?.related, origin: place?.origin ?? locate(marker) }, details),
+    ),
   );
 }
 

@@ -16,6 +16,8 @@ export interface Hint {
   readonly fix: string;
   /** Set where the extension looks written to a draft PEP: that draft's profile, and what changed since. */
   readonly draft?: string;
+  /** Where the object at fault was made, freed and used, as far as extension code did those. */
+  readonly places?: { readonly [What in "made" | "freed" | "used" | "released"]?: SourceLocation };
 }
 
 /** A warning that an interpreter issued. */
@@ -28,7 +30,7 @@ export interface PythonWarning {
   readonly hint: Hint | null;
 }
 
-/** Something that `check` reports. */
+/** A broken rule on which CPython carries on or leaks, or something else that `check` reports. */
 export interface Finding extends Hint {
   /** A `note` does not fail the check. */
   readonly severity: "fault" | "note";
@@ -50,6 +52,7 @@ export interface Leak {
 export interface Place {
   readonly origin?: SourceLocation | null;
   readonly path?: string;
+  readonly related?: readonly (readonly [keyof NonNullable<Hint["places"]>, SourceLocation | null])[];
 }
 
 export type Details = Readonly<Record<string, { toString(): string }>>;
@@ -61,12 +64,14 @@ export function fill(template: string, details: Details): string {
 
 export function hintFor(name: RuleName, place?: Place | null, details: Details = {}): Hint {
   const rule = RULES[name];
+  const places = place?.related?.filter(([, location]) => location);
   return {
     rule: name,
     path: place?.path ?? null,
     location: place?.origin ?? thread.site,
     why: rule.why,
     fix: details.fix === undefined ? rule.fix : String(details.fix),
+    ...(places?.length && { places: Object.fromEntries(places) }),
     ...("draft" in rule && { draft: rule.draft }),
   };
 }

@@ -6,11 +6,7 @@ import { str } from "../objects/values.ts";
 import type { WordingKey } from "../../facts/profiles/wording.ts";
 import { currentInterpreter, currentProfile, thread } from "../state/thread.ts";
 import { type Details, fill, type Hint } from "./hint.ts";
-
-/** A Python exception on its way through the runtime. It is no `Error`, as a stack trace would only cost time. */
-export class Raised {
-  constructor(readonly exception: ExceptionObj) {}
-}
+import { Raised } from "./raised.ts";
 
 export function error(name: ExceptionName, message: string): Raised {
   return errorWith(name, [str(message)]);

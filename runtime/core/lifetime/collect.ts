@@ -1,203 +1,191 @@
-import type { Leak } from "../errors/hint.ts";
-import { ModuleObj } from "../objects/module.ts";
-import { Generation, type Obj } from "../objects/object.ts";
-import { TypeObj } from "../objects/type.ts";
+// CPython's cycle collector, blind spots included: it sees only tracked objects, and only what `tp_traverse` reports.
+import { TypeFlag } from "../../facts/flags.ts";
+import { crash, describeValue } from "../errors/crash.ts";
+import { unraisable } from "../errors/indicator.ts";
+import { dictType, tupleType } from "../objects/builtin_types.ts";
+import type { Obj, Visit } from "../objects/object.ts";
+import { callBack, supportsWeakRefs, WeakRefObj, weakRefsTo } from "../objects/weakref.ts";
 import type { InterpreterState } from "../state/interpreter.ts";
-import type { Process } from "../state/process.ts";
-import { within } from "../state/thread.ts";
-import { clear, destroy, finalize, subtypeDealloc, traversedReferences } from "../../behaviour/instances/destroy.ts";
+import { currentInterpreter } from "../state/thread.ts";
+import { decref, incref, scoped } from "./counts.ts";
+import { deathOf } from "./death.ts";
+import { mayBeInCycle, NOT_COLLECTING, TrackedList, UNREACHABLE, untrack } from "./tracking.ts";
+import { TraversalAudit } from "./traversal_audit.ts";
 
-/** Each exact check marks the whole heap, so a collection affords only so many. */
-const EXACT_REVIVAL_CHECKS = 64;
-
-/** The types that must outlast these objects: those of instances, and the bases of types that are still owned. */
-function typesInUse(objects: readonly Obj[]): Set<Obj> {
-  const types = new Set(
-    objects.flatMap((object) => object instanceof TypeObj && object.refs ? [object.type, object] : [object.type]),
-  );
-  return new Set([...types].flatMap(({ mro }) => mro));
+function traverse(object: Obj, visit: Visit): void {
+  object.type.slots.tp_traverse?.(object, visit);
 }
 
-/** Frees the objects of some interpreters that nothing reaches. */
-class Collection {
-  readonly #retired: Generation[] = [];
-  readonly #cleared = new Set<Obj>();
-  #traversed = new Map<Obj, Obj[]>();
-  #revivalChecks = 0;
+/** Calls `tp_finalize`. For an object with the collector's header, that happens once in its life. */
+export function finalize(object: Obj): void {
+  const finalizer = object.type.slots.tp_finalize;
+  if (!finalizer || object.extras?.isFinalized) return;
+  if (object.type.has(TypeFlag.HAVE_GC)) object.more.isFinalized = true;
+  unraisable(() => finalizer(object));
+}
 
-  /** Without `cycles`, it frees only what counting references would have freed by now. */
-  constructor(readonly interpreters: ReadonlySet<InterpreterState>, readonly cycles = true) {}
+/** Runs a step on an object that the step itself may leave without references. */
+function whileHeld(object: Obj, step: (object: Obj) => void): void {
+  step(incref(object));
+  decref(object);
+}
 
-  run(): void {
-    // Each stage runs extension code, which may free or revive anything, so marking starts afresh after it.
-    let garbage = this.#findGarbage();
-    while (garbage.length && this.#takeOneStage(garbage)) garbage = this.#findGarbage();
-    // What is left lies in cycles that no clear function breaks. It stays, as in CPython.
-    this.#mark(garbage);
-    for (const generation of this.#retired) generation.live = false;
-  }
-
-  #findGarbage(): Obj[] {
-    const tracked: Obj[] = [];
-    const internal = new Map<Obj, number>();
-    this.#traversed = new Map();
-    for (const interpreter of this.interpreters) {
-      interpreter.tracked = interpreter.tracked.filter((object) => object.home!.live);
-      within(interpreter, () => {
-        for (const object of interpreter.tracked) {
-          tracked.push(object);
-          const referents = traversedReferences(object);
-          if (referents.length) this.#traversed.set(object, referents);
-          for (const referent of referents) internal.set(referent, (internal.get(referent) ?? 0) + 1);
-        }
-      });
+/** Leaves in each object's `outsideCount` the references that do not come from the list. */
+function countOutside(list: TrackedList, audit?: TraversalAudit): void {
+  const objects = list.toArray();
+  for (const object of objects) {
+    if (!object.count) {
+      const text = `the collector ran during the dealloc of ${describeValue(object)}, which was still tracked`;
+      throw crash("dealloc-without-untrack", text, deathOf(object)?.place);
     }
-    const roots: Obj[] = [];
-    for (const interpreter of this.interpreters) {
-      this.#retired.push(interpreter.home);
-      interpreter.home = new Generation(interpreter);
-      roots.push(interpreter.modules);
-      for (const module of interpreter.modulesByDef.values()) roots.push(module);
-      for (const object of interpreter.shared) roots.push(object);
-      for (let pin = interpreter.firstPin; pin; pin = pin.next) roots.push(pin.object);
-      // A reference that no traverse function accounts for is held from outside: by a static, or a leak.
-      for (const object of interpreter.ledger.objects) {
-        if (object.refs > (internal.get(object) ?? 0)) roots.push(object);
-      }
-    }
-    this.#mark(roots);
-    if (!this.cycles) this.#mark(this.#heldByCycles(tracked.filter((object) => this.#isUnmarked(object))));
-    const garbage = tracked.filter((object) => this.#isUnmarked(object));
-    // Order only matters among instances: modules and types have stages of their own.
-    return garbage.every((object) => object instanceof ModuleObj || object instanceof TypeObj)
-      ? garbage.reverse()
-      : this.#referrersFirst(garbage);
+    object.outsideCount = object.count;
   }
-
-  /** What is left of the garbage once everything that nothing refers to has been taken away, again and again. */
-  #heldByCycles(garbage: readonly Obj[]): Obj[] {
-    const referrers = new Map(garbage.map((object) => [object, 0]));
-    const adjust = (object: Obj, change: number, then?: (referent: Obj) => void): void =>
-      this.#forEachReferent(object, (referent) => {
-        if (!this.#isUnmarked(referent)) return;
-        referrers.set(referent, (referrers.get(referent) ?? 0) + change);
-        then?.(referent);
-      });
-    for (const object of referrers.keys()) adjust(object, 1);
-    const loose = garbage.filter((object) => !referrers.get(object));
-    for (const object of loose) adjust(object, -1, (referent) => referrers.get(referent) || loose.push(referent));
-    return [...referrers].flatMap(([object, count]) => count ? [object] : []);
-  }
-
-  #isUnmarked({ home }: Obj): boolean {
-    return home !== null && home.live && home !== home.interpreter.home && this.interpreters.has(home.interpreter);
-  }
-
-  #forEachReferent(object: Obj, visit: (referent: Obj) => void): void {
-    object.trace((referent) => referent && visit(referent));
-    this.#traversed.get(object)?.forEach(visit);
-  }
-
-  #mark(roots: readonly Obj[]): void {
-    const pending: Obj[] = [];
-    const reach = (object: Obj): void => {
-      if (!this.#isUnmarked(object)) return;
-      object.home = object.home!.interpreter.home;
-      pending.push(object);
-    };
-    roots.forEach(reach);
-    while (pending.length) this.#forEachReferent(pending.pop()!, reach);
-  }
-
-  /** Reverse postorder, so that a `tp_dealloc` still finds what its object refers to, as it would in C. */
-  #referrersFirst(garbage: Obj[]): Obj[] {
-    const wanted = new Set(garbage);
-    const seen = new Set<Obj>();
-    const finished: Obj[] = [];
-    const stack = garbage.map((object): [Obj, boolean] => [object, false]);
-    while (stack.length) {
-      const [object, isDone] = stack.pop()!;
-      if (isDone) finished.push(object);
-      if (seen.has(object)) continue;
-      seen.add(object);
-      if (wanted.has(object)) stack.push([object, true]);
-      this.#forEachReferent(object, (referent) => this.#isUnmarked(referent) && stack.push([referent, false]));
-    }
-    return finished.reverse();
-  }
-
-  /** Modules and types go last, since an instance's `tp_dealloc` may use its module's state. */
-  #takeOneStage(garbage: Obj[]): boolean {
-    const forEach = (action: (object: Obj) => boolean): boolean =>
-      garbage.filter((object) => this.#isUnmarked(object) && within(object.home!.interpreter, () => action(object)))
-        .length >
-        0;
-    const destroyAll = (isDue: (object: Obj) => boolean): boolean =>
-      forEach((object) => !object.refs && isDue(object) && (destroy(object, this.#isRevived), true));
-    const destroyUnusedTypes = (): boolean => {
-      const inUse = typesInUse(garbage);
-      return destroyAll((object) => !inUse.has(object));
-    };
-    // Outside a cycle, a type with its own `tp_dealloc` decides there whether the finalizer runs.
-    return forEach((object) =>
-      (object.refs > 0 || object.type.slots.tp_dealloc === subtypeDealloc) && finalize(object)
-    ) ||
-      destroyAll((object) => !(object instanceof ModuleObj || object instanceof TypeObj)) ||
-      forEach((object) => this.#clearOnce(object)) ||
-      destroyAll((object) => object instanceof ModuleObj) ||
-      destroyUnusedTypes();
-  }
-
-  /** A finalizer may store its object in a list or a dict, which no count shows. */
-  readonly #isRevived = (object: Obj, mayGuess: boolean): boolean => {
-    if (mayGuess && ++this.#revivalChecks > EXACT_REVIVAL_CHECKS) return true;
-    this.#findGarbage();
-    return !this.#isUnmarked(object);
+  const subtract: Visit = (referent) => {
+    if (referent.outsideCount > 0 && (referent.type.slots.tp_is_gc?.(referent) ?? true)) referent.outsideCount--;
   };
+  for (const object of objects) {
+    if (audit?.concerns(object)) audit.traverse(object).forEach(subtract);
+    else traverse(object, subtract);
+  }
+  audit?.end();
+}
 
-  #clearOnce(object: Obj): boolean {
-    if (this.#cleared.has(object) || !this.#traversed.has(object)) return false;
-    this.#cleared.add(object);
-    clear(object);
-    return true;
+/** Moves what nothing outside a list reaches to another. What is found to be reached only later goes to the end. */
+function moveUnreachable(list: TrackedList, unreachable: TrackedList): void {
+  const reach: Visit = (referent) => {
+    if (referent.outsideCount === UNREACHABLE) list.add(referent);
+    if (referent.outsideCount === UNREACHABLE || referent.outsideCount === 0) referent.outsideCount = 1;
+  };
+  for (let object = list.first, next; object; object = next) {
+    if (object.outsideCount > 0) {
+      traverse(object, reach);
+      object.outsideCount = NOT_COLLECTING;
+      next = list.after(object);
+    } else {
+      next = list.after(object);
+      unreachable.add(object);
+      object.outsideCount = UNREACHABLE;
+    }
   }
 }
 
-export function collect(process: Process, cycles = true): void {
-  new Collection(new Set([...process.interpreters, ...process.lingering]), cycles).run();
-}
+class Collection {
+  readonly #candidates = new TrackedList();
+  readonly #unreachable = new TrackedList();
+  /** Garbage with a `tp_del`, and all that it reaches, which nobody can safely free. */
+  readonly #kept = new TrackedList();
+  readonly #done = new TrackedList();
 
-export function collectIn(interpreter: InterpreterState): void {
-  new Collection(new Set([interpreter])).run();
-}
+  constructor(readonly interpreter: InterpreterState) {}
 
-export function endInterpreter(interpreter: InterpreterState): void {
-  const { process } = interpreter;
-  interpreter.ended = true;
-  process.interpreters.delete(interpreter);
-  interpreter.modules.entries.clear();
-  interpreter.modulesByDef.clear();
-  interpreter.firstPin = null;
-  try {
-    collectIn(interpreter);
-  } finally {
-    if (interpreter.ledger.objects.length || interpreter.shared.size) process.lingering.push(interpreter);
+  /** Gives the number of unreachable objects. */
+  run(): number {
+    const { old, young, process: { profile: { policies } } } = this.interpreter;
+    for (const list of [old, young]) this.#candidates.absorb(list);
+    countOutside(this.#candidates, new TraversalAudit());
+    moveUnreachable(this.#candidates, this.#unreachable);
+    this.#untrackPlainContainers(policies.dictsTrackedLazily);
+    old.absorb(this.#candidates);
+    const found = this.#unreachable.toArray().length;
+    this.#keepLegacyFinalizers();
+    this.#callWeakRefsBack(policies.weakrefsOutlastFinalizers);
+    this.#finalize();
+    this.#spareRevived();
+    if (policies.weakrefsOutlastFinalizers) this.#clearWeakRefs();
+    this.#clear();
+    for (const object of this.#kept.toArray()) {
+      if (object.type.slots.tp_del) this.interpreter.garbage.push(incref(object));
+    }
+    return found;
   }
-}
 
-/** Ends every interpreter, main last, and lists what extension code still owns. */
-export function endProcess(process: Process): void {
-  for (const interpreter of [...process.interpreters].reverse()) endInterpreter(interpreter);
-  for (const interpreter of process.lingering) interpreter.shared.clear();
-  collect(process);
-  const leaks = new Map<string, Leak>();
-  for (const { ledger } of process.lingering) {
-    for (const object of ledger.objects) {
-      for (const location of ledger.sitesOf(object)) {
-        const key = JSON.stringify([object.type.tp_name, location]);
-        leaks.set(key, { type: object.type.tp_name, count: (leaks.get(key)?.count ?? 0) + 1, location });
+  /** Puts back whatever is still on its own lists, which after a crash may be anything. */
+  end(): void {
+    for (const list of [this.#candidates, this.#unreachable, this.#done, this.#kept]) {
+      for (const object of list.toArray()) object.outsideCount = NOT_COLLECTING;
+      this.interpreter.old.absorb(list);
+    }
+  }
+
+  #untrackPlainContainers(withDicts: boolean): void {
+    for (const kind of withDicts ? [tupleType, dictType] : [tupleType]) {
+      for (const object of this.#candidates.toArray().filter(({ type }) => type === kind)) {
+        let isPlain = object.isComplete;
+        object.traverse((item) => isPlain &&= !mayBeInCycle(item));
+        if (isPlain) untrack(object);
       }
     }
   }
-  process.leaks.push(...leaks.values());
+
+  #keepLegacyFinalizers(): void {
+    const kept = this.#kept;
+    const keep: Visit = (object) => {
+      if (object.outsideCount !== UNREACHABLE) return;
+      kept.add(object);
+      object.outsideCount = NOT_COLLECTING;
+    };
+    this.#unreachable.toArray().filter(({ type }) => type.slots.tp_del).forEach(keep);
+    for (let object = kept.first; object; object = kept.after(object)) traverse(object, keep);
+  }
+
+  /** A callback runs only if its weak reference is no garbage itself. */
+  #callWeakRefsBack(onlyWithCallbacks: boolean): void {
+    const due: WeakRefObj[] = [];
+    for (const object of this.#unreachable.toArray()) {
+      if (object instanceof WeakRefObj && !onlyWithCallbacks) object.unlink();
+      for (const reference of supportsWeakRefs(object) ? weakRefsTo(object) : []) {
+        if (reference.callback || !onlyWithCallbacks) reference.unlink();
+        if (reference.callback && reference.outsideCount !== UNREACHABLE) due.push(incref(reference));
+      }
+    }
+    for (const reference of due) {
+      callBack(reference, reference.callback!);
+      this.interpreter.old.add(reference);
+      decref(reference);
+    }
+  }
+
+  #clearWeakRefs(): void {
+    for (const object of this.#unreachable.toArray()) {
+      if (object instanceof WeakRefObj) object.unlink();
+      for (const reference of supportsWeakRefs(object) ? weakRefsTo(object) : []) reference.unlink();
+    }
+  }
+
+  #finalize(): void {
+    for (let object; (object = this.#unreachable.first);) {
+      this.#done.add(object);
+      if (object.type.slots.tp_finalize) whileHeld(object, finalize);
+    }
+  }
+
+  #spareRevived(): void {
+    countOutside(this.#done);
+    moveUnreachable(this.#done, this.#unreachable);
+    this.interpreter.old.absorb(this.#done);
+  }
+
+  #clear(): void {
+    for (let object; (object = this.#unreachable.first);) {
+      const { tp_clear } = object.type.slots;
+      if (tp_clear) whileHeld(object, (held) => unraisable(() => tp_clear(held)));
+      if (this.#unreachable.first !== object) continue;
+      object.outsideCount = NOT_COLLECTING;
+      this.interpreter.old.add(object);
+    }
+  }
+}
+
+/** `gc.collect()`, in the current interpreter. Gives the number of unreachable objects. */
+export function collect(): number {
+  const interpreter = currentInterpreter();
+  if (interpreter.isCollecting) return 0;
+  interpreter.isCollecting = true;
+  const collection = new Collection(interpreter);
+  try {
+    return scoped(() => collection.run());
+  } finally {
+    collection.end();
+    interpreter.isCollecting = false;
+  }
 }

@@ -5,6 +5,7 @@ import { thread } from "../state/thread.ts";
 interface Taking {
   site: SourceLocation | null;
   call: number;
+  request: number;
 }
 
 /** The objects of one interpreter that extension code owns, and the line that took each reference. */
@@ -14,6 +15,7 @@ export class Ledger {
   readonly #objects: (Obj | null)[] = [];
   #count = 0;
   readonly #firstSites: (SourceLocation | null)[] = [];
+  readonly #firstRequests: number[] = [];
   readonly #laterTakings = new Map<Obj, Taking[]>();
 
   get objects(): Obj[] {
@@ -21,33 +23,42 @@ export class Ledger {
   }
 
   add(object: Obj): void {
-    if (object.refs++ === 0) {
+    if (object.owned++ === 0) {
       const index = object.ledgerIndex = this.#count++;
       this.#objects[index] = object;
       this.#firstSites[index] = thread.site;
+      this.#firstRequests[index] = thread.requests;
       return;
     }
-    const taking = { site: thread.site, call: thread.calls };
-    if (object.refs === 2) this.#laterTakings.set(object, [taking]);
+    const taking = { site: thread.site, call: thread.calls, request: thread.requests };
+    if (object.owned === 2) this.#laterTakings.set(object, [taking]);
     else this.#laterTakings.get(object)!.push(taking);
   }
 
   remove(object: Obj): void {
-    if (--object.refs > 0) return this.#removeOneOfSeveral(object);
+    if (--object.owned > 0) return this.#removeOneOfSeveral(object);
     const last = this.#objects[--this.#count]!;
     this.#objects[this.#count] = null;
     if (last === object) return;
     last.ledgerIndex = object.ledgerIndex;
     this.#objects[last.ledgerIndex] = last;
     this.#firstSites[last.ledgerIndex] = this.#firstSites[this.#count];
+    this.#firstRequests[last.ledgerIndex] = this.#firstRequests[this.#count];
   }
 
   /** References have no identity, so guess: one taken in this call was a temporary; otherwise an older one goes. */
   #removeOneOfSeveral(object: Obj): void {
     const takings = this.#laterTakings.get(object)!;
     if (takings.at(-1)!.call === thread.calls || takings.length > 64) takings.pop();
-    else this.#firstSites[object.ledgerIndex] = takings.shift()!.site;
+    else {({ site: this.#firstSites[object.ledgerIndex], request: this.#firstRequests[object.ledgerIndex] } = takings
+        .shift()!);}
     if (!takings.length) this.#laterTakings.delete(object);
+  }
+
+  /** Whether one of an object's references was taken during a request of the host's, or a later one. */
+  wasTakenSince(object: Obj, request: number): boolean {
+    if (!object.owned) return false;
+    return (this.#laterTakings.get(object)?.at(-1)?.request ?? this.#firstRequests[object.ledgerIndex]) >= request;
   }
 
   sitesOf(object: Obj): (SourceLocation | null)[] {

@@ -1,6 +1,7 @@
 // Blocks of raw memory, and the allocator that each came from.
-import { crash } from "../errors/crash.ts";
 import { LIMITS } from "../../facts/limits.ts";
+import { crash } from "../errors/crash.ts";
+import { thread } from "../state/thread.ts";
 import { Address, Memory, useAddress } from "./memory.ts";
 
 type Family = "PyMem_" | "PyMem_Raw" | "PyObject_";
@@ -13,6 +14,7 @@ export function allocateBlock(family: Family, size: number): Address | null {
   if (size < 0 || size > LIMITS.allocation) return null;
   const memory = new Memory(size, null);
   families.set(memory, family);
+  thread.home?.interpreter.process.blocks.set(memory, family);
   return new Address(memory, `a block from ${family}Malloc`);
 }
 
@@ -25,7 +27,11 @@ function useBlock(family: Family, pointer: unknown): Memory {
   if (families.get(memory) !== family) {
     throw crash("bad-argument", `${region} was freed, but is not from ${family}Malloc`);
   }
-  if (memory.freed) throw crash("use-after-free", `${region} was freed twice`);
+  if (memory.freed) {
+    throw crash("use-after-free", `${region} was freed twice`, {
+      related: [["made", memory.made], ["freed", memory.freed.site]],
+    });
+  }
   if (offset) throw crash("bad-argument", `a pointer ${offset} bytes into ${region} was freed`);
   return memory;
 }
@@ -34,12 +40,17 @@ export function resize(family: Family, pointer: unknown, size: number): Address 
   const old = pointer === null ? null : useBlock(family, pointer);
   const block = allocateBlock(family, size);
   if (block && old) {
-    block.copyFrom(useAddress(pointer), Math.min(size, old.size));
-    old.freed = true;
+    const kept = Math.min(size, old.size);
+    block.bytes(kept).set(useAddress(pointer).bytes(kept));
+    freeBlock(family, pointer);
+    for (const [offset, value] of old.pointers ?? []) if (offset < kept) block.memory.notePointer(offset, value);
   }
   return block;
 }
 
 export function freeBlock(family: Family, pointer: unknown): void {
-  if (pointer !== null) useBlock(family, pointer).freed = true;
+  if (pointer === null) return;
+  const memory = useBlock(family, pointer);
+  memory.free();
+  thread.home?.interpreter.process.blocks.delete(memory);
 }

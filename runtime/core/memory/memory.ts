@@ -1,8 +1,12 @@
-import type { Pointer } from "../../facts/structs.ts";
-import { crash, describeValue } from "../errors/crash.ts";
-import { refusal } from "../errors/report.ts";
 import { LIMITS } from "../../facts/limits.ts";
-import type { Obj } from "../objects/object.ts";
+import type { SourceLocation } from "../../facts/location.ts";
+import type { Pointer } from "../../facts/structs.ts";
+import { crashAfterFree } from "../errors/after_free.ts";
+import { crash, describeValue, innermostSite, nearbySite } from "../errors/crash.ts";
+import { refusal } from "../errors/report.ts";
+import { noteDoubt } from "../lifetime/doubts.ts";
+import { Obj } from "../objects/object.ts";
+import { thread } from "../state/thread.ts";
 
 /** Stands in the bytes of a field that holds a pointer, so that overwriting them is noticed. */
 const POINTER_BYTES = 0x5a5a5a50;
@@ -16,9 +20,11 @@ export class Memory {
   #view: DataView | null = null;
   /** A pointer is a JavaScript reference, so pointer fields are kept beside the bytes, by offset. */
   pointers: Map<number, unknown> | null = null;
-  /** `ob_size`. */
-  items = 0;
-  freed = false;
+  /** The host's request in which it first got a pointer. */
+  firstStore = Infinity;
+  /** Where it was freed, once it has been. */
+  freed: { readonly site: SourceLocation | null } | null = null;
+  readonly made: SourceLocation | null = thread.site;
 
   /** The block lives as long as `owner`. */
   constructor(readonly size: number, readonly owner: Obj | null, bytes?: Uint8Array) {
@@ -27,11 +33,47 @@ export class Memory {
   }
 
   get view(): DataView {
-    return this.#view ??= new DataView(new ArrayBuffer(this.size));
+    return this.#view ??= new DataView(new ArrayBuffer(Math.ceil(this.size / 8) * 8));
   }
 
-  get isFreed(): boolean {
-    return this.freed || this.owner?.home?.live === false;
+  /** Its pointers stay readable, for whoever audits what it held. */
+  free(): void {
+    this.freed = { site: thread.site };
+    for (const [offset, value] of this.pointers ?? []) this.#count(offset, value, -1);
+  }
+
+  /** The head of an instance's list of weak references, which is no reference. */
+  isWeakList(offset: number): boolean {
+    return this.owner?.memory === this && offset === this.owner.type.layout.weakrefoffset;
+  }
+
+  #count(offset: number, value: unknown, change: 1 | -1): void {
+    if (!(value instanceof Obj) || !value.home || this.isWeakList(offset)) return;
+    const { more } = value;
+    more.stored += change;
+    if (change < 0) return;
+    more.holder = this;
+    if (more.stored > value.owned && !more.doubt) noteDoubt(value, "stored", nearbySite());
+  }
+
+  /** Sets the pointer beside the bytes, or with null forgets it. */
+  notePointer(offset: number, value: unknown): void {
+    this.#count(offset, this.pointers?.get(offset), -1);
+    if (value === null) return void this.pointers?.delete(offset);
+    (this.pointers ??= new Map()).set(offset, value);
+    this.firstStore = Math.min(this.firstStore, thread.requests);
+    this.#count(offset, value, 1);
+  }
+
+  /** Reads a pointer that the interpreter itself keeps here, and will use without a check. */
+  readPointerTo<T>(offset: number, kind: abstract new (...args: never[]) => T, what: string): T | null {
+    const isPointer = offset + 4 <= this.size && [0, POINTER_BYTES].includes(this.view.getUint32(offset, true));
+    const value = isPointer ? this.readPointer(offset) : undefined;
+    if (value === null || value instanceof kind) return value;
+    const text = `${what} of ${
+      describeValue(this.owner)
+    }, at offset ${offset}, is not there: another field has its place`;
+    throw crash("out-of-bounds", text, this.owner?.type);
   }
 
   readPointer(offset: number): unknown {
@@ -44,8 +86,7 @@ export class Memory {
   writePointer(offset: number, value: unknown): void {
     const isNull = value === null || value === undefined;
     this.view.setUint32(offset, isNull ? 0 : POINTER_BYTES, true);
-    if (isNull) this.pointers?.delete(offset);
-    else (this.pointers ??= new Map()).set(offset, value);
+    this.notePointer(offset, value ?? null);
   }
 }
 
@@ -72,10 +113,18 @@ export class Address implements Pointer {
   /** Checks an access of `size` bytes, `delta` on from here, and gives its offset in the block. */
   reach(delta: number, size: number, what = "an access"): number {
     const at = this.offset + delta;
-    if (this.memory.isFreed) throw crash("use-after-free", `${this.region} was used after it was freed`);
+    const { freed, owner } = this.memory;
+    if (freed || owner?.home?.live === false) throw this.#dangles();
     if (at >= this.start && at + size <= this.end && size >= 0) return at;
     const bounds = this.start ? `bytes ${this.start} to ${this.end}` : `${this.end} bytes`;
     throw crash("out-of-bounds", `${what} of ${size} bytes at offset ${at} is outside ${this.region} (${bounds})`);
+  }
+
+  #dangles(): Error {
+    const { owner, made, freed } = this.memory;
+    if (owner?.home?.live === false) return crashAfterFree(owner, "used", this.region);
+    const related = [["made", made], ["freed", freed!.site], ["used", innermostSite()]] as const;
+    return crash("use-after-free", `${this.region} was used after it was freed`, { related });
   }
 
   bytes(size: number): Uint8Array {
@@ -90,9 +139,7 @@ export class Address implements Pointer {
     const carried = source.#pointersIn(size);
     to.set(from);
     this.#forgetPointers(size);
-    for (const [offset, value] of carried) {
-      (this.memory.pointers ??= new Map()).set(offset - source.offset + this.offset, value);
-    }
+    for (const [offset, value] of carried) this.memory.notePointer(offset - source.offset + this.offset, value);
   }
 
   /** `memset`. */
@@ -114,7 +161,7 @@ export class Address implements Pointer {
   }
 
   #forgetPointers(size: number): void {
-    for (const [offset] of this.#pointersIn(size)) this.memory.pointers!.delete(offset);
+    for (const [offset] of this.#pointersIn(size)) this.memory.notePointer(offset, null);
   }
 }
 

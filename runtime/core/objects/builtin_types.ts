@@ -74,3 +74,8 @@ export const memberDescriptorType = finalType("member_descriptor");
 export const getSetDescriptorType = finalType("getset_descriptor");
 export const slotWrapperType = finalType("wrapper_descriptor");
 export const methodWrapperType = finalType("method-wrapper");
+export const weakRefType = builtinType("weakref.ReferenceType", CONTAINER);
+export const weakProxyType = finalType("weakref.ProxyType");
+export const callableProxyType = finalType("weakref.CallableProxyType");
+
+for (const type of [intType, floatType, strType, bytesType]) type.isPlainValue = true;

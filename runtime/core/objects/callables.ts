@@ -1,7 +1,7 @@
-import type { SpecialMethod } from "../../behaviour/slots/special_methods.ts";
-import type { Native } from "./natives.ts";
-import type { Member } from "../../behaviour/types/members.ts";
+import { decref, incref } from "../lifetime/counts.ts";
 import * as types from "./builtin_types.ts";
+import type { Member } from "./member.ts";
+import type { Native, SpecialMethod } from "./natives.ts";
 import { type Keywords, Obj, type Visit } from "./object.ts";
 import type { TypeObj } from "./type.ts";
 
@@ -22,22 +22,32 @@ export class FunctionObj extends Obj {
     readonly definingClass: TypeObj | null = null,
   ) {
     super(definingClass ? types.definingFunctionType : types.functionType);
+    this.traverse(incref);
   }
 
-  override trace(visit: Visit): void {
-    visit(this.self);
-    visit(this.moduleName);
-    visit(this.definingClass);
+  override traverse(visit: Visit): void {
+    if (this.definingClass) visit(this.definingClass);
+    if (this.self) visit(this.self);
+    if (this.moduleName) visit(this.moduleName);
+  }
+
+  override empty(): void {
+    this.traverse(decref);
   }
 }
 
 export class Descriptor extends Obj {
   constructor(type: TypeObj, readonly owner: TypeObj, readonly name: string, readonly doc: string | null) {
     super(type);
+    incref(owner);
   }
 
-  override trace(visit: Visit): void {
+  override traverse(visit: Visit): void {
     visit(this.owner);
+  }
+
+  override empty(): void {
+    decref(this.owner);
   }
 }
 

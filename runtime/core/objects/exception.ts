@@ -1,37 +1,60 @@
-import type { Hint } from "../errors/hint.ts";
-import type { SourceLocation } from "../../facts/location.ts";
-import { builtinType, objectType } from "./builtin_types.ts";
 import { TypeFlag } from "../../facts/flags.ts";
+import type { SourceLocation } from "../../facts/location.ts";
+import type { Hint } from "../errors/hint.ts";
+import { incref, put, scoped } from "../lifetime/counts.ts";
+import { builtinType, objectType } from "./builtin_types.ts";
+import { Entries } from "./entries.ts";
 import { Obj, type Visit } from "./object.ts";
 import type { TypeObj } from "./type.ts";
+import { EMPTY_TUPLE, tuple, type TupleObj } from "./values.ts";
 
 export class ExceptionObj extends Obj {
   cause: ExceptionObj | null = null;
   context: ExceptionObj | null = null;
   suppressesContext = false;
   /** Attributes that only some classes have, such as `ImportError.name`. */
-  fields: Map<string, Obj> | null = null;
+  #fields: Entries<string> | null = null;
+  argsTuple: TupleObj;
   hint: Hint | null = null;
   /** Set where it stands for a breach of the error convention, and the callable to name is not known yet. */
   blame: "silent-failure" | "unreported-exception" | null = null;
   /** Where extension code first set it as the error indicator. */
   site: SourceLocation | null = null;
 
-  constructor(type: TypeObj, public args: readonly Obj[]) {
+  constructor(type: TypeObj, args: readonly Obj[]) {
     super(type);
+    this.argsTuple = scoped(() => incref(tuple(args)));
+  }
+
+  get args(): readonly Obj[] {
+    return this.argsTuple.items;
+  }
+
+  setArgs(args: readonly Obj[]): this {
+    scoped(() => put(this as ExceptionObj, "argsTuple", tuple(args)));
+    return this;
+  }
+
+  get fields(): Entries<string> {
+    return this.#fields ??= new Entries();
   }
 
   setCause(cause: ExceptionObj | null): void {
-    this.cause = cause;
     this.suppressesContext = true;
+    put(this as ExceptionObj, "cause", cause);
   }
 
-  override trace(visit: Visit): void {
-    super.trace(visit);
-    visit(this.cause);
-    visit(this.context);
-    this.args.forEach((argument) => visit(argument));
-    this.fields?.forEach((field) => visit(field));
+  override traverse(visit: Visit): void {
+    this.#fields?.traverse(visit);
+    super.traverse(visit);
+    for (const each of [this.argsTuple, this.context, this.cause]) if (each) visit(each);
+  }
+
+  override clear(): void {
+    this.#fields?.clear();
+    super.clear();
+    put(this as ExceptionObj, "argsTuple", EMPTY_TUPLE);
+    for (const link of ["cause", "context"] as const) put(this as ExceptionObj, link, null);
   }
 }
 

@@ -1,9 +1,11 @@
 import type { PyModuleDef } from "../../facts/structs.ts";
-import type { ModuleDefinition } from "../../behaviour/modules/definition.ts";
-import type { Address } from "../memory/memory.ts";
-import type { KnownEntry } from "./slot_entry.ts";
+import type { Place } from "../errors/hint.ts";
+import { incref, put, scoped } from "../lifetime/counts.ts";
+import { track } from "../lifetime/tracking.ts";
+import type { Address, Memory } from "../memory/memory.ts";
 import { moduleDefType, moduleType } from "./builtin_types.ts";
-import { Obj } from "./object.ts";
+import { immortal, Obj } from "./object.ts";
+import type { KnownEntry } from "./slot_entry.ts";
 import type { TypeObj } from "./type.ts";
 import { DictObj, None, StrObj } from "./values.ts";
 
@@ -14,8 +16,16 @@ export interface StateFunctions {
   free: unknown;
 }
 
+/** Where a module's slots were given, for hints. */
+export interface SlotPlaces {
+  /** The last entry of each slot, by its name without `Py_`. */
+  readonly entries: ReadonlyMap<string, KnownEntry>;
+  readonly place: Place;
+  at(field: string): Place;
+}
+
 export class ModuleObj extends Obj {
-  override dict: DictObj = new DictObj();
+  declare dict: DictObj;
   def: PyModuleDef | null = null;
   token: unknown = null;
   stateSize = 0;
@@ -24,11 +34,24 @@ export class ModuleObj extends Obj {
   execs: readonly KnownEntry[] = [];
   requiresGil = true;
   allowsOwnGil = false;
-  /** For the places of its slots, in hints. */
-  definition: ModuleDefinition | null = null;
+  definition: SlotPlaces | null = null;
+  /** Whether the collector has cleared it. */
+  wasGarbage = false;
 
   constructor(type: TypeObj = moduleType) {
     super(type);
+    this.dict = scoped(() => incref(new DictObj()));
+    // CPython tracks a plain module once it has its dict.
+    if (type === moduleType) track(this);
+  }
+
+  override get stateBytes(): Memory | null {
+    return this.state?.memory ?? null;
+  }
+
+  override clear(): void {
+    this.wasGarbage = true;
+    put(this as ModuleObj, "dict", immortal(() => new DictObj()));
   }
 
   /** `__name__`, if it is a string. */
@@ -44,10 +67,9 @@ export class ModuleObj extends Obj {
   }
 }
 
-/** What `PyModuleDef_Init` returns. In C that is the static struct itself, so it is immortal. */
+/** What `PyModuleDef_Init` returns. In C that is the static struct itself, so it is made immortal. */
 export class ModuleDefObj extends Obj {
   constructor(readonly struct: PyModuleDef) {
     super(moduleDefType);
-    this.home = null;
   }
 }

@@ -1,10 +1,11 @@
+import type { Slot } from "../../facts/slots/known.ts";
+import type { SLOTS } from "../../facts/slots/table.ts";
 import type { Box, Py_buffer } from "../../facts/structs.ts";
 import type { Keywords, Obj } from "./object.ts";
 import type { TypeObj } from "./type.ts";
 import type { Integer } from "./values.ts";
-import type { SLOTS } from "../../facts/slots/table.ts";
 
-/** Each type of slot function as the runtime calls it: it throws, and counts no references. */
+/** Each type of slot function as the runtime calls it: it throws, and its result is borrowed or a temporary. */
 export interface Natives<Self = Obj> {
   unaryfunc: (self: Self) => Obj;
   binaryfunc: (left: Obj, right: Obj) => Obj;
@@ -56,4 +57,27 @@ export type TypeSlots<Self = Obj> = {
 /** The same slots, for code that goes through the table, and for slots that a profile adds. */
 export function byField<Function = Native>(type: TypeObj): Record<string, Function | undefined> {
   return type.slots as Record<string, Function | undefined>;
+}
+
+/** The C function of each slot function that has one, and those of them that are the runtime's own. */
+export const cFunctions: WeakMap<object, unknown> = new WeakMap();
+export const runtimeOwn: WeakSet<Native> = new WeakSet();
+
+/** Whether a slot's function is an extension's. */
+export function isAdapted(native: Native): boolean {
+  return cFunctions.has(native) && !runtimeOwn.has(native);
+}
+
+export function extensionCodeOf(native: Native): unknown {
+  return cFunctions.get(native);
+}
+
+/** One special method of one slot. */
+export interface SpecialMethod {
+  readonly name: string;
+  readonly slot: Slot;
+  /** Which of the slot's methods it is. */
+  readonly position: number;
+  /** Equal for two special methods that call their slots alike, such as `__len__` of a sequence and of a mapping. */
+  readonly style: string;
 }

@@ -1,12 +1,14 @@
-import type { PyTypeObject } from "../../facts/structs.ts";
+import { TypeFlag } from "../../facts/flags.ts";
 import type { SourceLocation } from "../../facts/location.ts";
 import type { Layout } from "../../facts/profiles/profile.ts";
-import type { TypeSlots } from "./natives.ts";
+import type { PyTypeObject } from "../../facts/structs.ts";
+import { decref, put } from "../lifetime/counts.ts";
 import { currentProfile } from "../state/thread.ts";
-import type { Member } from "../../behaviour/types/members.ts";
-import { TypeFlag } from "../../facts/flags.ts";
-
+import { Entries } from "./entries.ts";
+import type { Member } from "./member.ts";
+import type { TypeSlots } from "./natives.ts";
 import { Obj, type Visit } from "./object.ts";
+import type { TupleObj } from "./values.ts";
 
 const NO_MEMBERS: readonly Member[] = [];
 
@@ -27,8 +29,19 @@ export class TypeObj extends Obj implements PyTypeObject {
   base: TypeObj | null = null;
   bases: readonly TypeObj[] = [];
   mro: readonly TypeObj[] = [];
-  /** `tp_dict`. */
-  attributes = new Map<string, Obj>();
+  /** A heap type's `tp_bases` and `tp_mro`, which hold the references. The collector takes the second away. */
+  basesTuple: TupleObj | null = null;
+  mroTuple: TupleObj | null = null;
+  /** The nearest built-in type, whose part of an instance the runtime keeps. */
+  builtin: TypeObj = this;
+  /** Whether an instance holds nothing and does nothing when it dies. */
+  isPlainValue = false;
+  /** Whether the collector has cleared it. */
+  wasGarbage = false;
+  /** The attribute names that its instances' dicts share. */
+  sharedKeys: Set<string | Obj> | null = null;
+  /** The entries of `tp_dict`, which for a heap type is `dict`. */
+  readonly attributes: Entries<string> = new Entries();
   slots: TypeSlots = {};
   /** The slots that differ from the base's, which are those that a subclass can take from this type. */
   ownSlots: string[] | null = null;
@@ -97,11 +110,21 @@ export class TypeObj extends Obj implements PyTypeObject {
     return undefined;
   }
 
-  override trace(visit: Visit): void {
-    super.trace(visit);
-    visit(this.module);
-    for (const type of this.mro) visit(type);
-    for (const value of this.attributes.values()) visit(value);
+  override traverse(visit: Visit): void {
+    if (!this.home) return;
+    for (const each of [this.dict, this.mroTuple, this.basesTuple, this.base, this.module]) if (each) visit(each);
+  }
+
+  override clear(): void {
+    this.wasGarbage = true;
+    this.attributes.clear();
+    for (const field of ["module", "mroTuple"] as const) put(this as TypeObj, field, null);
+  }
+
+  override empty(): void {
+    for (const base of this.bases) base.subclasses?.delete(this);
+    if (this.base) decref(this.base);
+    for (const field of ["dict", "basesTuple", "mroTuple", "module"] as const) put(this as TypeObj, field, null);
   }
 }
 

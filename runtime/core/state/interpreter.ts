@@ -1,8 +1,9 @@
 import type { PyModuleDef } from "../../facts/structs.ts";
 import type { PythonWarning } from "../errors/hint.ts";
 import { Ledger } from "../lifetime/ledger.ts";
-import type { ModuleObj } from "../objects/module.ts";
-import { Generation, type Obj } from "../objects/object.ts";
+import { TrackedList } from "../lifetime/tracking.ts";
+import { Entries } from "../objects/entries.ts";
+import { type Home, immortal, type Obj } from "../objects/object.ts";
 import { DictObj } from "../objects/values.ts";
 import type { Process } from "./process.ts";
 
@@ -23,17 +24,20 @@ export interface Pin {
 }
 
 export class InterpreterState {
-  home: Generation = new Generation(this);
-  /** `sys.modules`. */
-  readonly modules: DictObj = new DictObj();
+  readonly home: Home = { interpreter: this, live: true };
+  /** `sys.modules`. It never dies, and the collector takes what it holds as reached from outside. */
+  readonly modules: DictObj = Object.assign(immortal(() => new DictObj()), { home: this.home });
   /** What `PyState_FindModule` finds. */
-  readonly modulesByDef = new Map<PyModuleDef, ModuleObj>();
-  /** Objects that other interpreters can reach, which therefore outlive this one. */
-  readonly shared = new Set<Obj>();
-  firstPin: Pin | null = null;
+  readonly modulesByDef: Entries<PyModuleDef> = new Entries();
+  oldestPin: Pin | null = null;
+  #newestPin: Pin | null = null;
   readonly ledger: Ledger = new Ledger();
-  /** The objects that have something to do when they die. */
-  tracked: Obj[] = [];
+  /** The tracked objects that have survived a collection, and those that have been tracked since. */
+  readonly old: TrackedList = new TrackedList();
+  readonly young: TrackedList = new TrackedList();
+  /** `gc.garbage`. */
+  readonly garbage: Obj[] = [];
+  isCollecting = false;
   readonly warnings: PythonWarning[] = [];
   warningsAreErrors = false;
   ended = false;
@@ -41,7 +45,6 @@ export class InterpreterState {
   readonly gil: { enabled: boolean };
 
   constructor(readonly process: Process, readonly kind: InterpreterKind, readonly id: number) {
-    this.modules.home = this.home;
     const ownsGil = kind === "main" || kind === "isolated";
     this.gil = ownsGil ? { enabled: process.forcedGil ?? !process.profile.freeThreaded } : process.main.gil;
   }
@@ -51,16 +54,21 @@ export class InterpreterState {
   }
 
   pin(pin: Pin): void {
-    pin.next = this.firstPin;
-    if (pin.next) pin.next.previous = pin;
-    this.firstPin = pin;
+    pin.previous = this.#newestPin;
+    if (pin.previous) pin.previous.next = pin;
+    this.#newestPin = pin;
+    this.oldestPin ??= pin;
   }
 
-  unpin(pin: Pin): void {
+  /** Says whether it was pinned. */
+  unpin(pin: Pin): boolean {
     const { previous, next } = pin;
-    if (next) next.previous = previous;
+    if (!previous && this.oldestPin !== pin) return false;
     if (previous) previous.next = next;
-    else if (this.firstPin === pin) this.firstPin = next;
+    else this.oldestPin = next;
+    if (next) next.previous = previous;
+    else this.#newestPin = previous;
     pin.previous = pin.next = null;
+    return true;
   }
 }

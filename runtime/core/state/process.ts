@@ -1,17 +1,34 @@
-import type { Finding, Leak } from "../errors/hint.ts";
+import type { Finding, Hint, Leak } from "../errors/hint.ts";
 import type { SourceLocation } from "../../facts/location.ts";
 import type { TraceEvent } from "../../facts/trace_event.ts";
+import type { Memory } from "../memory/memory.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
 import type { Obj } from "../objects/object.ts";
 import type { Profile } from "../../facts/profiles/profile.ts";
 import { type InterpreterKind, InterpreterState } from "./interpreter.ts";
 
-/** What the runtime needs from the importer, which it may not import. */
-export interface Loader {
+/** What the core needs from the layers above it, which it may not import. */
+export interface Services {
   importModule(name: string): Obj;
   reloadModule(module: Obj): Obj;
+  /** Lets go of what the importer keeps of an interpreter's modules. */
+  interpreterEnds(interpreter: InterpreterState): void;
   /** The innermost extension frame in a JavaScript stack trace. */
   locate(stack: string): SourceLocation | null;
+  /** The objects and pointers that the libraries' own variables hold, once for each place. */
+  staticValues(): unknown[];
+  call(callable: Obj, args: readonly Obj[]): Obj;
+  /** `str(exception)`, which does not fail. */
+  textOf(exception: ExceptionObj): string;
+}
+
+/** An exception that was raised where nobody can catch it, as in a finalizer. */
+export interface Unraisable {
+  /** The names along its class's MRO. */
+  readonly classes: readonly string[];
+  readonly text: string;
+  readonly hint: Hint | null;
+  readonly site: SourceLocation | null;
 }
 
 export class Process {
@@ -19,11 +36,17 @@ export class Process {
   readonly interpreters = new Set<InterpreterState>();
   /** Ended interpreters whose objects extension code still owns. */
   readonly lingering: InterpreterState[] = [];
-  /** Exceptions raised where nobody can catch them, as in a finalizer. */
-  readonly unraisable: { exception: ExceptionObj; text: string }[] = [];
+  readonly unraisable: Unraisable[] = [];
   readonly leaks: Leak[] = [];
-  /** While `check` runs: faults are listed here and work goes on where it can. */
-  findings: Finding[] | null = null;
+  readonly findings: Finding[] = [];
+  readonly #listed = new Set<string>();
+  /** While `check` runs, a refusal is listed too, and work goes on where it can. */
+  isChecking = false;
+  hasCrashed = false;
+  /** What can only be checked once the host's call has ended. */
+  readonly checks: (() => void)[] = [];
+  /** The blocks of memory that have not been freed, each with the start of its allocator's name. */
+  readonly blocks = new Map<Memory, string>();
   /** The full name of the module whose `PyInit_` is running. */
   packageContext: string | null = null;
   trace: ((event: TraceEvent) => void) | null = null;
@@ -32,8 +55,18 @@ export class Process {
   #nextId = 0;
 
   /** `forcedGil` stands for `PYTHON_GIL`. */
-  constructor(readonly profile: Profile, readonly loader: Loader, readonly forcedGil: boolean | null) {
+  constructor(readonly profile: Profile, readonly services: Services, readonly forcedGil: boolean | null) {
     this.main = this.newInterpreter("main");
+  }
+
+  addFinding(finding: Finding): void {
+    const key = JSON.stringify([finding.rule, finding.location, finding.message]);
+    if (!this.#listed.has(key)) this.findings.push(finding);
+    this.#listed.add(key);
+  }
+
+  runChecks(): void {
+    for (const check of this.checks.splice(0)) check();
   }
 
   newInterpreter(kind: InterpreterKind): InterpreterState {

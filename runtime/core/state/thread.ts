@@ -1,14 +1,15 @@
 import type { ExtensionCrash } from "../errors/crash.ts";
 import type { SourceLocation } from "../../facts/location.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
-import type { Generation } from "../objects/object.ts";
+import type { Death } from "../lifetime/death.ts";
+import type { Home, Obj } from "../objects/object.ts";
 import type { Profile } from "../../facts/profiles/profile.ts";
 import type { InterpreterState } from "./interpreter.ts";
 import type { Process } from "./process.ts";
 
 interface ThreadState {
-  /** The generation that new objects join. It also says which interpreter is current. */
-  home: Generation | null;
+  /** Where new objects live. It also says which interpreter is current. */
+  home: Home | null;
   /** C's error indicator. */
   error: ExceptionObj | null;
   /** A crash is kept here too, so that extension code cannot hide it with `catch`. */
@@ -18,10 +19,26 @@ interface ThreadState {
   depth: number;
   /** Counts entries into extension code, to tell one call from the next. */
   calls: number;
+  /** Counts the host's calls. */
+  requests: number;
+  /** The innermost `tp_dealloc` that is running. */
+  dying: Death | null;
 }
 
 /** What C keeps in the thread state. It is empty between a host's calls, so runtimes share nothing through it. */
-export const thread: ThreadState = { home: null, error: null, crash: null, site: null, depth: 0, calls: 0 };
+export const thread: ThreadState = {
+  home: null,
+  error: null,
+  crash: null,
+  site: null,
+  depth: 0,
+  calls: 0,
+  requests: 0,
+  dying: null,
+};
+
+/** The references that the runtime holds only until the call that is running ends. */
+export const temporaries: Obj[] = [];
 
 export function currentInterpreter(): InterpreterState {
   if (thread.home) return thread.home.interpreter;
@@ -38,11 +55,11 @@ export function currentProfile(): Profile {
 
 /** Runs `action` with `interpreter` current. */
 export function within<T>(interpreter: InterpreterState, action: () => T): T {
-  const previous = thread.home?.interpreter;
+  const previous = thread.home;
   thread.home = interpreter.home;
   try {
     return action();
   } finally {
-    thread.home = previous?.home ?? null;
+    thread.home = previous;
   }
 }

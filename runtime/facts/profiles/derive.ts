@@ -113,3 +113,8 @@ export function derive(base: Profile, changes: ProfileChanges, evidence: Profile
     wording: { ...base.wording, ...changes.wording },
   });
 }
+
+/** A `PY_VERSION_HEX` as `3.15`. */
+export function minorVersion(hex: number): string {
+  return `${hex >>> 24}.${hex >> 16 & 0xff}`;
+}

@@ -118,6 +118,18 @@ export interface Policies {
   readonly propertyNamedByGetter: boolean;
   /** Whether the importer asks a new module for its `__cached__`. */
   readonly importLooksForCached: boolean;
+  /** Whether the collector gets a dict only once it holds something that could lead back to it. */
+  readonly dictsTrackedLazily: boolean;
+  /** Whether only instances that `object.__new__` made keep their attributes without a dict. */
+  readonly inlineValuesNeedObjectNew: boolean;
+  /** Whether instances with fields of their own keep their attributes without a dict too. */
+  readonly inlineValuesAfterFields: boolean;
+  /** Whether the collector clears weak references that have no callback after the finalizers; else before them. */
+  readonly weakrefsOutlastFinalizers: boolean;
+  /** Whether classes share their `__dict__` and `__weakref__` descriptors; else each has its own, which holds it. */
+  readonly dictDescriptorsShared: boolean;
+  /** Whether an immortal object's count is the largest of 32 bits; else three quarters of that. */
+  readonly immortalCountIsLargest: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */

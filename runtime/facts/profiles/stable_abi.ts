@@ -1,6 +1,6 @@
 // What a library that is built for a Stable ABI may not use, and why. The headers decide, as they do for a compiler.
-import { minorVersion } from "../../behaviour/modules/abi.ts";
 import { type BuildTarget, fixedTargets, headerNames, isCPythonName } from "./build_target.ts";
+import { minorVersion } from "./derive.ts";
 import { DRAFT_NAMES } from "./drafts.ts";
 import { STRUCT_NEEDED_BY } from "./macros.ts";
 
