@@ -1,6 +1,7 @@
 // Runs random cases on the emulator and on a real interpreter, and shrinks each disagreement.
 import * as fc from "fast-check";
 import { InputError } from "../mod.ts";
+import type { Finding } from "../runtime/core/errors/hint.ts";
 import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
 import { type Arguments, type Command, helpFor, parseArguments } from "../tools/command.ts";
 import type { Case, Outcome } from "../tools/conformance/case.ts";
@@ -31,11 +32,28 @@ async function isUndefined(each: Case, real: Outcome, release: RealRunner, debug
     : "crash" in checked;
 }
 
+/** Where slotlab is silent on how objects live and die, the debug build must not abort. */
+async function unreportedAbort(each: Case, release: RealRunner, debug: RealRunner | null): Promise<Mismatch | null> {
+  if (debug?.toolchain.version !== release.toolchain.version || !each.id.startsWith("random-graphs")) return null;
+  const checked = await debug.run(each);
+  if ("results" in checked) return null;
+  return {
+    index: null,
+    step: null,
+    expected: `a finding, as the debug build gives ${checked.unrecorded}`,
+    actual: "none",
+  };
+}
+
 async function judge(each: Case, release: RealRunner, debug: RealRunner | null): Promise<Verdict> {
   const real = await release.run(each);
   if (!("results" in real) && !real.crash) return { kind: "unbuilt" };
-  const emulated = emulate(each, resolveProfile(release.toolchain.version));
+  const findings: Finding[] = [];
+  const emulated = emulate(each, resolveProfile(release.toolchain.version), findings);
+  const isSilent = "results" in emulated && !findings.length;
   const mismatch = firstMismatch(each, real, emulated);
+  const abort = isSilent && await unreportedAbort(each, release, debug);
+  if (abort) return { kind: "disagreed", mismatch: abort, real };
   if (!mismatch) return { kind: "results" in real ? "agreed" : "crashed" };
   if ("results" in real && await isUndefined(each, real, release, debug)) return { kind: "undefined" };
   return { kind: "disagreed", mismatch, real };
@@ -94,7 +112,7 @@ const command: Command = {
   options: {
     cases: { value: "N", help: "how many (default: 300)" },
     seed: { value: "N", help: "which ones (default: 1)" },
-    family: { value: "NAME", help: "only modules, types or protocols" },
+    family: { value: "NAME", help: "only modules, types, protocols or graphs" },
     debug: {
       value: "PYTHON",
       help: "a debug build, to tell undefined behaviour from a disagreement",

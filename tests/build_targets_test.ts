@@ -167,6 +167,8 @@ const SYMBOLS = data("symbols");
 const minorOf = (version) => Number(version.split(".")[1]);
 const STABLE_TARGETS = [...Array.from({ length: 14 }, (_, index) => `abi3-3.${index + 2}`), "abi3t-3.15"];
 /** Exported late, but macros before that. */
+/** 3.15 still exports this for old binaries, but its headers no longer declare it. */
+const UNDECLARED = "PyWeakref_GetObject";
 const ONCE_MACROS = /^Py_(TYPE|REFCNT|SIZE|SET_SIZE|IS_TYPE)$|^PyObject_DelAttr(String)?$/;
 
 Deno.test("defined() follows each version's exports", () => {
@@ -176,6 +178,7 @@ Deno.test("defined() follows each version's exports", () => {
     const wrong = Object.keys(py).filter((name) => {
       const { exported } = SYMBOLS[name] ?? {};
       if (ONCE_MACROS.test(name)) return !api.defined(name);
+      if (name === UNDECLARED) return api.defined(name) !== (version !== "3.15");
       if (!exported) return false;
       const isOffered = api.defined(name) || name === "Py_PACK_VERSION";
       return api.defined(name) !== exported.includes(version) || isOffered !== name in api;
@@ -190,6 +193,7 @@ Deno.test("a Stable ABI has all that CPython's manual promises, and no function 
     const { defined } = apiOf("3.15", abi);
     const wrong = Object.keys(py).filter((name) => {
       const { exported, stable_since: since } = SYMBOLS[name] ?? {};
+      if (name === UNDECLARED) return defined(name) !== minorOf(abi) < 15;
       if (!since) return exported && defined(name);
       // The manual says 3.7, but the flag came with 3.9.
       if (name === "METH_METHOD") return defined(name) !== minorOf(abi) >= 9;

@@ -145,7 +145,7 @@ Deno.test("y# gives a pointer, and y* a buffer that owns its exporter", () => {
   parsed([bytes("ab"), bytes("c")], {}, (args, _, [pointer, size, view]) => {
     assert.equal(py.PyArg_ParseTuple(args, "y#y*", pointer, size, view), 1);
     assert.deepEqual(pointer.value.bytes(size.value), bytes("ab"));
-    assert.deepEqual([view.value.len, py.Py_REFCNT(view.value.obj)], [1, 1]);
+    assert.deepEqual([view.value.len, py.Py_REFCNT(view.value.obj)], [1, 2]);
     py.PyBuffer_Release(view.value);
     return 1;
   });

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as capi from "slotlab/capi";
 import { resolveSymbols, symbolTable } from "../importer/link/symbols.ts";
-import { minorVersion } from "../runtime/behaviour/modules/abi.ts";
+import { minorVersion } from "../runtime/facts/profiles/derive.ts";
 import { fixedTargets } from "../runtime/facts/profiles/build_target.ts";
 import { DRAFT_NAMES } from "../runtime/facts/profiles/drafts.ts";
 import { isExported, stableSince } from "../runtime/facts/profiles/exports.ts";

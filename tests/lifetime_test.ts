@@ -7,6 +7,11 @@ const Node = py.struct({ ob_base: "PyObject", next: "PyObject*" });
 const func = py.PySlot_FUNC;
 const flags = (more = 0) => py.PySlot_UINT64(py.Py_tp_flags, py.Py_TPFLAGS_BASETYPE | more);
 
+const COLLECTED = [
+  flags(py.Py_TPFLAGS_HAVE_GC),
+  func(py.Py_tp_traverse, (self, visit) => py.Py_VISIT(py.Py_TYPE(self), visit)),
+];
+
 function free(self) {
   const type = py.Py_TYPE(self);
   py.PyType_GetSlot(type, py.Py_tp_free)(self);
@@ -27,6 +32,7 @@ function nodeType(interpreter, log, { clears = true, finalize = null } = {}) {
     ...finalize ? [func(py.Py_tp_finalize, finalize)] : [],
     func(py.Py_tp_dealloc, (self) => {
       if (py.PyObject_CallFinalizerFromDealloc(self) < 0) return;
+      py.PyObject_GC_UnTrack(self);
       log.push("dealloc");
       py.Py_CLEAR(Node.at(self), "next");
       free(self);
@@ -43,18 +49,35 @@ function dropCycle(interpreter, type) {
   link(interpreter, node, node);
 }
 
-leakFreeTest("an object dies at the first collection that cannot reach it", (main, runtime) => {
+leakFreeTest("an object dies at its last release, and Py_REFCNT counts every holder", (main) => {
   const log = [];
   const type = nodeType(main, log);
+  const countOf = (handle) => main.run(() => py.PyLong_FromLong(py.Py_REFCNT(handle.pointer))).toNumber();
+  const ofType = countOf(type);
   const [first, second] = [type.call(), type.call()];
   link(main, first, second);
-  second.release();
-  runtime.collect();
+  const list = main.value([second]);
+  assert.deepEqual([countOf(first), countOf(second), countOf(type)], [1, 3, ofType + 2]);
+  for (const holder of [list, second]) holder.release();
   assert.deepEqual(log, []);
   first.release();
-  runtime.collect();
-  assert.deepEqual(log, ["dealloc", "dealloc"]);
+  assert.deepEqual([log, countOf(type)], [["dealloc", "dealloc"], ofType]);
 });
+
+for (const kind of ["instances", "lists"]) {
+  leakFreeTest(`a chain of 100,000 ${kind} dies without overflowing the stack`, (main) => {
+    const log = [];
+    const type = nodeType(main, log);
+    let head = type.call();
+    for (let length = 1; length < 100_000; length++) {
+      using previous = head;
+      head = kind === "lists" ? main.value([previous]) : type.call();
+      if (kind !== "lists") link(main, head, previous);
+    }
+    head.release();
+    assert.equal(log.length, kind === "lists" ? 1 : 100_000);
+  });
+}
 
 leakFreeTest("a cycle is finalized, cleared and then freed", (main, runtime) => {
   const log = [];
@@ -77,7 +100,7 @@ Deno.test("a cycle with no tp_clear stays, with its type, and is a leak", () => 
 
 for (
   const [where, make] of [
-    ["the default tp_dealloc", (main, finalize) => makeType(main, func(py.Py_tp_finalize, finalize))],
+    ["the default tp_dealloc", (main, finalize) => makeType(main, ...COLLECTED, func(py.Py_tp_finalize, finalize))],
     ["its own tp_dealloc", (main, finalize) => nodeType(main, [], { finalize })],
     ["a subclass", (main, finalize) => subclassOf(main, nodeType(main, [], { finalize }))],
   ]
@@ -104,6 +127,15 @@ for (
     assertRaises(() => inside(main, () => py.Py_INCREF(kept[0])), /was used after it was freed/);
   });
 }
+
+leakFreeTest("without the collector's header, a finalizer runs again at each death", (main) => {
+  const haven = main.value([]);
+  let calls = 0;
+  makeType(main, func(py.Py_tp_finalize, (self) => void (calls++ || py.PyList_Append(haven.pointer, self)))).call()
+    .release();
+  haven.method("clear");
+  assert.equal(calls, 2);
+});
 
 leakFreeTest("a finalizer's exception is unraisable, and the object still dies", (main, runtime) => {
   const log = [];
@@ -201,7 +233,7 @@ Deno.test("state that is not traversed keeps its module alive", () => {
 leakFreeTest("ending an interpreter frees its objects, even those that the host holds", (main, runtime) => {
   const [inMain, inSub] = [[], []];
   const sub = runtime.newInterpreter();
-  nodeType(main, inMain).call().release();
+  dropCycle(main, nodeType(main, inMain));
   nodeType(sub, inSub).call();
   sub.end();
   assert.deepEqual([inMain, inSub], [[], ["dealloc"]]);
@@ -238,6 +270,5 @@ Deno.test("an instance that lost its base's GC header crashes when that base fre
     );
   traversing(flags(py.Py_TPFLAGS_HAVE_GC)).call().release();
   runtime.collect();
-  traversing().call().release();
-  assert.throws(() => runtime.collect(), /lacks Py_TPFLAGS_HAVE_GC, so the dealloc of 'ImportError'/);
+  assert.throws(() => traversing().call().release(), /lacks Py_TPFLAGS_HAVE_GC, so the dealloc of 'ImportError'/);
 });

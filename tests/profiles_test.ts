@@ -371,7 +371,7 @@ Deno.test("only the profiles' own files compare versions or profile names", () =
   }
   const found = ["runtime", "importer", "tools"]
     .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((file) => join(folder, file)))
-    .filter((file) => file.endsWith(".ts") && !file.startsWith(join("runtime", "profiles")))
+    .filter((file) => file.endsWith(".ts") && !file.startsWith(join("runtime", "facts", "profiles")))
     .flatMap((file) =>
       readFileSync(join(ROOT, file), "utf8").split("\n").filter(compares).map((line) => `${file}: ${line}`)
     );

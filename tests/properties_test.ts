@@ -2,6 +2,8 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { profiles } from "slotlab";
+import { Builder } from "../scripts/random_cases/builder.ts";
+import { randomGraph } from "../scripts/random_cases/graphs.ts";
 import { randomCases } from "../scripts/random_cases/mod.ts";
 import { emulate } from "../tools/conformance/emulate.ts";
 import { problemWith } from "../tools/conformance/validate.ts";
@@ -94,4 +96,20 @@ Deno.test("a failed import leaves sys.modules as it was", () => {
     400,
   );
   assert.ok(failures > 100);
+});
+
+Deno.test("correct types get no finding, whatever is done with their instances", () => {
+  const correctGraphs = fc.infiniteStream(fc.noBias(fc.nat())).map((numbers) => {
+    const make = new Builder(numbers);
+    randomGraph(make, true, 0);
+    return make.build("correct");
+  });
+  holds(
+    fc.property(correctGraphs, fc.constantFrom(...profiles), (each, profile) => {
+      const findings = [];
+      assert.equal(emulate(each, profile, findings).unrecorded, undefined);
+      assert.deepEqual(findings, []);
+    }),
+    1000,
+  );
 });

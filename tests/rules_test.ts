@@ -7,6 +7,7 @@ import { slotTypeFindings } from "../tools/check/slot_types.ts";
 import binaries from "./rules/binaries.ts";
 import crashes from "./rules/crashes.ts";
 import importing from "./rules/importing.ts";
+import lifetimes from "./rules/lifetimes.ts";
 import modules from "./rules/modules.ts";
 import risks from "./rules/risks.ts";
 import slots from "./rules/slots.ts";
@@ -18,7 +19,7 @@ Deno.env.set("SLOTLAB_CACHE", "");
 const folder = folderWith();
 addEventListener("unload", () => folder[Symbol.dispose]());
 
-const entries = [...slots, ...types, ...modules, ...importing, ...risks, ...crashes].map(
+const entries = [...slots, ...types, ...modules, ...importing, ...risks, ...crashes, ...lifetimes].map(
   ([rule, title, source, options = {}], index) => {
     const { faulty, mended, line } = twinsOf(source);
     const write = (twin, text) => folder.write(`${index}-${twin}/demo.ts`, text);

@@ -180,20 +180,24 @@ leakFreeTest("__vectorcalloffset__ makes instances callable, until a subclass ha
   assertRaises(() => type.method("__new__", type).call(), "TypeError: 'demo.T' object does not support vectorcall");
 });
 
-leakFreeTest("tp_is_gc is dispatched and inherited, and hides an instance from the collector", (main, runtime) => {
-  let [answer, traversals] = [1, 0];
+leakFreeTest("tp_is_gc is dispatched and inherited, and hides references to an instance from the collector", (main) => {
+  let answer = 1;
   const type = makeType(
     main,
     flags(py.Py_TPFLAGS_HAVE_GC),
-    func(py.Py_tp_traverse, (self, visit) => (traversals++, py.Py_VISIT(py.Py_TYPE(self), visit))),
+    func(py.Py_tp_traverse, (self, visit) => py.Py_VISIT(py.Py_TYPE(self), visit)),
     func(py.Py_tp_is_gc, () => answer),
   );
   const instances = family(main, type).map((each) => each.call().pointer);
-  for (answer of [1, 0]) {
+  const inCycle = subclassOf(main, type).call();
+  const reference = main.import("weakref").method("ref", inCycle);
+  inCycle.set("itself", inCycle);
+  inCycle.release();
+  for (answer of [0, 1]) {
     inside(main, () => assert.deepEqual(instances.map(py.PyObject_IS_GC), [answer, answer, answer]));
-    traversals = 0;
-    runtime.collect();
-    assert.equal(traversals > 0, answer === 1);
+    main.collect();
+    using referent = reference.call();
+    assert.equal(referent.typeName, answer ? "NoneType" : "Sub");
   }
 });
 

@@ -5,6 +5,7 @@ import { crash, describeValue } from "../core/errors/crash.ts";
 import { guarded } from "../core/gate.ts";
 import { collect, finalize } from "../core/lifetime/collect.ts";
 import { isTracked, track, untrack } from "../core/lifetime/tracking.ts";
+import { auditTracking } from "../core/lifetime/traversal_audit.ts";
 import { traverseManagedDict } from "../core/objects/values.ts";
 import { use, useType } from "../core/use.ts";
 import { TypeFlag } from "../facts/flags.ts";
@@ -18,6 +19,7 @@ export function PyObject_GC_Track(object: PyObject): void {
     const fix = "Track only what PyObject_GC_New made, or what was untracked: tp_alloc tracks its object itself.";
     throw crash("bad-argument", `${describeValue(used)} is tracked already`, null, { fix });
   }
+  auditTracking(used);
   track(used);
 }
 

@@ -1,7 +1,9 @@
 // Counting references.
 import { referenceCount } from "../behaviour/instances/layout.ts";
+import { crashAfterFree } from "../core/errors/after_free.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
 import { own, release } from "../core/lifetime/ownership.ts";
+import { Obj } from "../core/objects/object.ts";
 import { use, useNumber } from "../core/use.ts";
 import { LIMITS } from "../facts/limits.ts";
 import type { Box, PyObject, visitproc } from "../facts/structs.ts";
@@ -13,6 +15,7 @@ export function Py_INCREF(object: PyObject): void {
 
 /** Releases a reference. An object dies at its last release. */
 export function Py_DECREF(object: PyObject): void {
+  if (object instanceof Obj && object.home?.live === false) throw crashAfterFree(object, "released");
   release(use(object));
 }
 

@@ -1,11 +1,17 @@
 import * as fc from "fast-check";
 import type { Case } from "../../tools/conformance/case.ts";
 import { Builder } from "./builder.ts";
+import { randomGraph } from "./graphs.ts";
 import { randomModule } from "./modules.ts";
 import { randomProtocols } from "./protocols.ts";
 import { randomHierarchy } from "./types.ts";
 
-export const FAMILIES = { modules: randomModule, types: randomHierarchy, protocols: randomProtocols };
+export const FAMILIES = {
+  modules: randomModule,
+  types: randomHierarchy,
+  protocols: randomProtocols,
+  graphs: randomGraph,
+};
 export type Family = keyof typeof FAMILIES;
 
 /** Random cases over the whole vocabulary. `modern` says that they are for an interpreter with `PySlot`. */

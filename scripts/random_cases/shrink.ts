@@ -18,6 +18,12 @@ function* simpler(item: Static): Generator<Static> {
       yield { ...item, items: item.items.toSpliced(index, 1) };
     }
   }
+  if (item.is === "function") {
+    for (const [index, [name]] of item.actions?.entries() ?? []) {
+      // Any other line, left out, would be a new fault.
+      if (name === "collect" || name === "revive") yield { ...item, actions: item.actions!.toSpliced(index, 1) };
+    }
+  }
   if (item.is !== "PyModuleDef" && item.is !== "PyType_Spec") return;
   for (const field of Object.keys(item).filter((field) => !["is", "name", "slots"].includes(field))) {
     yield Object.fromEntries(Object.entries(item).filter(([key]) => key !== field)) as Static;

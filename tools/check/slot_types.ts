@@ -54,7 +54,7 @@ function slotsIn(ts: Compiler, source: TypeScript.SourceFile): { id: TypeScript.
 
 /** The declared type of each slot's value, by ID. */
 function declaredTypes(ts: Compiler, program: TypeScript.Program): Map<number, TypeScript.TypeNode> {
-  const table = program.getSourceFiles().find(({ fileName }) => /\/capi\/slot_ids(\.d)?\.ts$/.test(fileName));
+  const table = program.getSourceFiles().find(({ fileName }) => /\/facts\/slots\/ids(\.d)?\.ts$/.test(fileName));
   const rows =
     table?.statements.filter(ts.isTypeAliasDeclaration).flatMap(({ type }) =>
       ts.isTypeLiteralNode(type) ? [...type.members] : []

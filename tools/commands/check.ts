@@ -1,7 +1,7 @@
 import { check } from "../check/check.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
-import { showField } from "../render/failure.ts";
+import { showField, showPlaces } from "../render/failure.ts";
 import { counted, line, oneLine, place, printJson, shortPaths } from "../terminal.ts";
 
 function run(args: Arguments): boolean {
@@ -11,7 +11,8 @@ function run(args: Arguments): boolean {
   // What could not be checked has not passed.
   const passed = !faults && !findings.some(({ rule }) => rule === "definition-unknown");
   if (args.has("json")) return printJson(findings), passed;
-  for (const { location, rule, severity, message, path, fix, draft } of findings) {
+  for (const finding of findings) {
+    const { location, rule, severity, message, path, fix, draft } = finding;
     const isNote = severity === "note";
     line(
       ["cyan", oneLine(place(location!))],
@@ -20,6 +21,7 @@ function run(args: Arguments): boolean {
       isNote ? " note: " : " ",
       oneLine(shortPaths(message)),
     );
+    showPlaces(finding);
     if (path?.includes(">")) showField("slot", path);
     showField("fix", fix);
     if (draft) showField("draft", draft);

@@ -12,7 +12,7 @@ import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
 import { showCaveats } from "../render/binary.ts";
-import { errorAsJson, isFailure, showFailure, showLeak, showWarning } from "../render/failure.ts";
+import { errorAsJson, isFailure, showFailure, showFinding, showLeak, showWarning } from "../render/failure.ts";
 import { showLayout } from "../render/layout.ts";
 import { traceWriter } from "../render/trace.ts";
 import { line, oneLine, printJson } from "../terminal.ts";
@@ -69,7 +69,10 @@ class Report {
 
   call(module: Handle, name: string): object {
     const record: Record<string, unknown> = { name, ok: true };
-    record.repr = this.attempt(record, () => module.method(name).repr());
+    record.repr = this.attempt(record, () => {
+      using result = module.method(name);
+      return result.repr();
+    });
     if (this.isText && record.ok) line(`${name}() = ${record.repr}`);
     return record;
   }
@@ -106,6 +109,7 @@ function run(args: Arguments): boolean {
     for (const { name, message } of runtime.unraisable) line(["yellow", "Exception ignored"], `: ${name}: ${message}`);
     // After a failure, leaks are its consequence more often than a fault of their own.
     if (json.ok) runtime.leaks.forEach(showLeak);
+    runtime.findings.filter(({ rule }) => rule !== "leak").forEach(showFinding);
     if (binary && json.ok) showCaveats(binary);
   } else {
     printJson({
@@ -114,6 +118,7 @@ function run(args: Arguments): boolean {
       warningHints: warnings.map(({ hint }) => hint),
       unraisable: runtime.unraisable.map(errorAsJson),
       leaks: runtime.leaks,
+      findings: runtime.findings,
       ...(args.has("trace") && { trace: events }),
     });
   }

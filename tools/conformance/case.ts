@@ -1,5 +1,7 @@
 // The case format. docs/conformance.md describes it.
 
+import type { Action } from "./actions.ts";
+
 export interface Call {
   readonly call: string;
   readonly args: readonly Value[];
@@ -28,6 +30,8 @@ export interface FunctionStatic {
   readonly is: "function";
   readonly signature: string;
   readonly does?: readonly Call[];
+  /** With these, a function logs and frees nothing unless they say so. */
+  readonly actions?: readonly Action[];
   readonly returns?: Value;
   readonly raises?: string;
 }

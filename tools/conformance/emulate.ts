@@ -1,5 +1,6 @@
 // Runs a case on the emulator. It is given the statics and the steps, never the ID or the expected results.
 import { ExtensionCrash, type InterpreterKind, type Profile, PythonError, Runtime } from "../../mod.ts";
+import type { Finding } from "../../runtime/core/errors/hint.ts";
 import {
   callsOf,
   type Case,
@@ -29,6 +30,9 @@ function apiFor(profile: Profile): Api {
   return apis.get(profile)!;
 }
 
+/** What a finalizer lets go of is freed only by the next collection, so `release` runs several. */
+const COLLECTIONS = { drop: 0, collect: 1, release: 3 };
+
 function recordedError({ type, message, cause }: PythonError): RecordedError {
   return { type, message: withoutAddresses(message), ...(cause && { cause: recordedError(cause) }) };
 }
@@ -41,6 +45,10 @@ class Run {
     const libraries = Object.fromEntries(importedNames(each).map((name) => [name, library.exports]));
     this.#runtime = new Runtime({ profile: library.profile, libraries });
     this.#sessions.set(undefined, new Session(this.#runtime.main, library));
+  }
+
+  get findings(): readonly Finding[] {
+    return this.#runtime.findings;
   }
 
   step(step: Step): Result {
@@ -58,8 +66,6 @@ class Run {
       result.error = recordedError(thrown);
     }
     session.finishStep();
-    // CPython frees an object at its last release, and the step that does so decides whose collection shows it.
-    if (this.library.logsDeaths) this.#runtime.collect({ cycles: false });
     const warnings = session.interpreter.warnings.splice(0).map((
       { category, message },
     ) => [category, withoutAddresses(message)]);
@@ -80,9 +86,11 @@ class Run {
       case "end":
         this.#sessions.get(names[0])!.interpreter.end();
         break;
+      case "drop":
+      case "collect":
       case "release":
         for (const name of names) session.bind(name, null);
-        session.interpreter.collect();
+        for (let round = 0; round < COLLECTIONS[step.do]; round++) session.interpreter.collect();
         break;
       default:
         return step.do in API ? session.callApi(this.each, step, this.each.steps.indexOf(step)) : session.perform(step);
@@ -103,7 +111,12 @@ class Run {
   }
 }
 
-export function emulate({ static: statics, steps }: Pick<Case, "static" | "steps">, profile: Profile): Outcome {
+/** `findings` is given those of the run. */
+export function emulate(
+  { static: statics, steps }: Pick<Case, "static" | "steps">,
+  profile: Profile,
+  findings: Finding[] = [],
+): Outcome {
   const each = { id: "", static: statics, steps };
   const api = apiFor(profile);
   const missing = callsOf(each).find((name) => !(name in api));
@@ -116,5 +129,7 @@ export function emulate({ static: statics, steps }: Pick<Case, "static" | "steps
   } catch (thrown) {
     if (!(thrown instanceof ExtensionCrash)) throw thrown;
     return { unrecorded: `ExtensionCrash at step ${results.length}: ${thrown.reason}`, crash: true };
+  } finally {
+    findings.push(...run.findings);
   }
 }

@@ -2,6 +2,7 @@
 import type * as capi from "../../capi.ts";
 import type { Profile } from "../../mod.ts";
 import { knownSlots } from "../../runtime/facts/slots/known.ts";
+import { ACTIONS, type Running } from "./actions.ts";
 import {
   type ArrayStatic,
   type Call,
@@ -45,15 +46,12 @@ export interface Scope {
 export class CaseLibrary {
   readonly log: LogEntry[] = [];
   readonly exports: Fields = {};
-  /** Whether it has a function that runs when an object dies. */
-  readonly logsDeaths: boolean;
   readonly #addresses = new Map<string, unknown>();
   readonly #names: Fields;
 
   constructor(readonly statics: Readonly<Record<string, Static>>, readonly api: Api, readonly profile: Profile) {
     this.#names = api;
     const entries = Object.entries(statics);
-    this.logsDeaths = entries.some(([, item]) => item.is === "function" && LOGGED_LATE.includes(item.signature));
     // Everything gets its address first, since statics may refer to each other in any order.
     for (const [name, item] of entries) {
       this.#addresses.set(name, item.is === "function" ? this.#function(name, item) : isArray(item) ? [] : {});
@@ -138,16 +136,14 @@ export class CaseLibrary {
 
   #function(name: string, item: FunctionStatic): unknown {
     const { api } = this;
-    const { signature, does = [], raises } = item;
+    const { signature, does = [], actions, raises } = item;
     const failed = SIGNATURES[signature][0].endsWith("*") ? null : -1;
     const code = (...parameters: unknown[]): unknown => {
-      if (!UNLOGGED.includes(signature)) {
+      if (actions) {
+        if (this.#endsWithActions(name, item, parameters)) return undefined;
+      } else if (!UNLOGGED.includes(signature)) {
         const detail = signature !== "create" ? "" : parameters[1] ? "(def)" : "(NULL)";
-        this.log.push({
-          text: name + detail,
-          isLate: LOGGED_LATE.includes(signature),
-          modules: api.PyImport_GetModuleDict(),
-        });
+        this.#log(name + detail, LOGGED_LATE.includes(signature));
       }
       const scope = { parameters, variable: (singleton: string) => this.#names[`Py_${singleton}`] as capi.PyObject };
       for (const action of does) {
@@ -161,11 +157,29 @@ export class CaseLibrary {
     return Object.defineProperty(code, "name", { value: name });
   }
 
-  #result({ signature, returns }: FunctionStatic, scope: Scope): unknown {
+  #log(text: string, isLate: boolean): void {
+    this.log.push({ text, isLate, modules: this.api.PyImport_GetModuleDict() });
+  }
+
+  #endsWithActions(name: string, { signature, actions = [] }: FunctionStatic, parameters: readonly unknown[]): boolean {
+    const self = parameters[0] as capi.PyObject;
+    const running: Running = {
+      signature,
+      self,
+      type: this.api.Py_TYPE(self),
+      parameters,
+      log: (detail) => this.#log(name + detail, false),
+      call: (address) => void (this.#scalar(address) as (...values: unknown[]) => unknown)(...parameters),
+    };
+    return actions.some(([action, operand]) => ACTIONS[action].run(running, operand as never) === true);
+  }
+
+  #result({ signature, actions, returns }: FunctionStatic, scope: Scope): unknown {
     const { api } = this;
     const [self, second, third] = scope.parameters as [capi.PyObject, never, never];
-    if (signature === "dealloc") {
+    if (signature === "dealloc" && !actions) {
       const type = api.Py_TYPE(self);
+      if (api.PyType_IS_GC(type)) api.PyObject_GC_UnTrack(self);
       api.PyType_GetSlot(type, api.Py_tp_free)!(self);
       return api.Py_DECREF(type);
     }

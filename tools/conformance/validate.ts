@@ -4,7 +4,8 @@ import * as capi from "../../capi.ts";
 import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import { didYouMean } from "../../runtime/facts/suggest.ts";
 import { closedObject, describeIssue, oneOf } from "../../runtime/facts/validation.ts";
-import { type Case, isArray, isCall, isConstant, marked, type Step, type Value } from "./case.ts";
+import { ACTIONS, BASES } from "./actions.ts";
+import { type Case, type FunctionStatic, isArray, isCall, isConstant, marked, type Step, type Value } from "./case.ts";
 import { API, ROW_FIELDS, SIGNATURES, SINGLETONS, STRUCT_FIELDS, VERBS } from "./vocabulary.ts";
 
 const C_NAMES = Object.keys(capi);
@@ -30,6 +31,7 @@ const STATICS: Record<string, v.GenericSchema> = {
     is,
     signature: oneOf(Object.keys(SIGNATURES), "signature"),
     does: v.optional(v.array(call)),
+    actions: v.optional(v.array(v.strictTuple([oneOf(Object.keys(ACTIONS), "action"), v.optional(plain)]))),
     returns: v.optional(value),
     raises: v.optional(
       oneOf(C_NAMES.filter((name) => name.startsWith("PyExc_")).map((name) => name.slice(6)), "exception"),
@@ -116,6 +118,30 @@ function* integerProblems(item: Value | undefined, field: string): Problems {
   }
 }
 
+function* actionProblems(each: Case, { signature, actions = [] }: FunctionStatic, field: string): Problems {
+  const takesObject = (kind: string): boolean => SIGNATURES[kind][1] === "PyObject *";
+  if (actions.length && !takesObject(signature)) yield `${field}: ${signature} functions have no object to act on`;
+  for (const [index, [name, value]] of actions.entries()) {
+    const { operand, within } = ACTIONS[name];
+    const callee = each.static[marked(value, "&") ?? ""];
+    const isOffset = typeof value === "number" && value >= 0 && value % (name === "log" ? 4 : 8) === 0;
+    const [fits, expected] = !operand
+      ? [value === undefined, "no operand"]
+      : operand === "base"
+      ? [Object.hasOwn(BASES, String(value)), `one of ${Object.keys(BASES).join(", ")}`]
+      : operand === "function"
+      ? [
+        callee?.is === "function" && (callee.signature === signature || SIGNATURES[callee.signature].length === 2),
+        "the address of a function that takes one object, or has this one's signature",
+      ]
+      : [isOffset || value === undefined && operand !== "offset", "an aligned offset"];
+    if (!fits) yield `${field}[${index}]: ${name} takes ${expected}`;
+    if (within && !within.includes(signature)) {
+      yield `${field}[${index}]: ${name} is for ${within.join(", ")} functions`;
+    }
+  }
+}
+
 const INTEGER_FIELDS = /size$|^(flags|major|minor)$|_version$/;
 
 function* staticProblems(each: Case): Problems {
@@ -126,6 +152,7 @@ function* staticProblems(each: Case): Problems {
       for (const [index, action] of (item.does ?? []).entries()) {
         yield* cValueProblems(each, action, `${field}.does[${index}]`, parameters);
       }
+      yield* actionProblems(each, item, `${field}.actions`);
       yield* cValueProblems(each, item.returns, `${field}.returns`, parameters);
       // A `send` function returns a status of its own, and yields this.
       const returnsInteger = /^(int|Py_ssize_t)$/.test(SIGNATURES[item.signature][0]) && item.signature !== "send";

@@ -50,6 +50,11 @@ export const API: Readonly<Record<string, readonly [parameters: string, result: 
   PyObject_GetTypeData: ["ot", "offset"],
   PyObject_GetItemData: ["o", "offset"],
   PyIter_Send: ["oo", "out object"],
+  Py_REFCNT: ["o", "size"],
+  PyObject_GC_IsTracked: ["o", "size"],
+  PyObject_GC_IsFinalized: ["o", "size"],
+  PyWeakref_NewRef: ["oo", "new"],
+  PyWeakref_NewProxy: ["oo", "new"],
 };
 
 const OBJECT = "PyObject *";
@@ -83,7 +88,7 @@ export function returnsObject(signature: string): boolean {
   return SIGNATURES[signature][0] === OBJECT;
 }
 
-/** When these run depends on the collector, so the first never show and the second show at the next collection. */
+/** Unless they have actions, the first never show in `calls`, and the second show at the next `release` or `end`. */
 export const UNLOGGED = ["traverse", "clear"];
 export const LOGGED_LATE = ["free", "dealloc"];
 
@@ -112,6 +117,8 @@ export const VERBS: Readonly<Record<string, readonly [least: number, most: numbe
   layout: [1, 1],
   warnings: [1, 1],
   release: [0, Infinity],
+  drop: [1, Infinity],
+  collect: [0, 0],
 };
 
 /** Each struct's fields in a case, and their names in C. */

@@ -1,5 +1,6 @@
 // Exceptions, crashes and warnings, each with its hint under CPython's own line.
 import { ExtensionCrash, type Hint, type Leak, type MatrixCell, PythonError, type PythonWarning } from "../../mod.ts";
+import type { Finding } from "../../runtime/core/errors/hint.ts";
 import { line, place, WIDTH, wrap } from "../terminal.ts";
 
 export function showField(label: string, text: string, indent = "  "): void {
@@ -8,9 +9,18 @@ export function showField(label: string, text: string, indent = "  "): void {
   );
 }
 
+/** Where the object at fault was made, freed and used. */
+export function showPlaces({ places = {}, location }: Hint): void {
+  for (const [what, where] of Object.entries(places)) {
+    if (what === "used" && location && place(where) === place(location)) continue;
+    line("  ", ["dim", `${what}:`.padEnd(6)], " ", ["cyan", place(where)]);
+  }
+}
+
 function showHint(hint: Hint | null): void {
   if (!hint) return;
   if (hint.location) line("  ", ["dim", "at:    "], ["cyan", place(hint.location)]);
+  showPlaces(hint);
   if (hint.path) showField("slot", hint.path);
   showField("rule", hint.rule);
   showField("why", hint.why);
@@ -30,6 +40,11 @@ export function showFailure(error: PythonError | ExtensionCrash): void {
 export function showWarning({ category, message, hint }: PythonWarning): void {
   line(["yellow", category], `: ${message}`);
   showHint(hint);
+}
+
+export function showFinding(finding: Finding): void {
+  line(["yellow", "Finding"], `: ${finding.message}`);
+  showHint(finding);
 }
 
 export function showLeak({ type, count, location }: Leak): void {

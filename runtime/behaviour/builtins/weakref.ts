@@ -4,7 +4,7 @@ import { hold, put } from "../../core/lifetime/counts.ts";
 import * as types from "../../core/objects/builtin_types.ts";
 import type { TypeSlots } from "../../core/objects/natives.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import type { TypeObj } from "../../core/objects/type.ts";
+import { TypeObj } from "../../core/objects/type.ts";
 import { bool, None, NotImplemented, str } from "../../core/objects/values.ts";
 import { firstWeakRef, supportsWeakRefs, WeakRefObj } from "../../core/objects/weakref.ts";
 import { indexSlots } from "../../facts/slots/known.ts";
@@ -42,6 +42,10 @@ export function newWeakRef(type: TypeObj, referent: Obj, given: Obj | null): Wea
   const reference = type.home ? genericNew(type) as WeakRefObj : new WeakRefObj(type);
   put(reference, "callback", callback);
   reference.link(referent, isBasic(reference, "ref") ? null : isBasic(reference, "proxy") ? plain : proxy ?? plain);
+  if (referent instanceof TypeObj && referent.home && !referent.listedAs && isBasic(reference, "ref")) {
+    referent.listedAs = reference;
+    reference.count += referent.bases.length;
+  }
   return reference;
 }
 

@@ -1,5 +1,6 @@
 // The runtime's own `tp_dealloc`, `tp_traverse`, `tp_clear` and `tp_free`: for built-in types, and for heap types.
 import { crash, describeValue } from "../../core/errors/crash.ts";
+import { addFinding } from "../../core/errors/findings.ts";
 import { unraisable } from "../../core/errors/indicator.ts";
 import { finalize } from "../../core/lifetime/collect.ts";
 import { callDealloc, decref } from "../../core/lifetime/counts.ts";
@@ -46,7 +47,11 @@ export function revivedByFinalizer(object: Obj): boolean {
   }
   object.count = 1;
   finalize(object);
-  return --object.count > 0;
+  if (--object.count === 0) return false;
+  if (object.type.has(TypeFlag.HAVE_GC) && !isTracked(object)) {
+    addFinding("revived-untracked", `the finalizer revived ${describeValue(object)}, which its dealloc had untracked`);
+  }
+  return true;
 }
 
 /** The built-in types whose dealloc takes for granted that the collector tracks the object, by the name of their struct. */

@@ -140,7 +140,9 @@ export function adapt<S extends Signature>(signature: S, code: unknown): Natives
   const [result, , second = raw, third = raw, fourth = raw] = SIGNATURES[signature];
   const native: Callable = (a, b, c, d) => {
     const mark = temporaries.length;
-    return releaseAllBut(mark, result.fromC(code, enter(code, a, second.toC(b), third.toC(c), fourth.toC(d)), c));
+    const value = result.fromC(code, enter(code, a, second.toC(b), third.toC(c), fourth.toC(d)), c);
+    releaseAllBut(mark, result === sent ? (c as Box<Obj>).value : value);
+    return value;
   };
   if (isPointer) adapted[signature].set(code as object, native as Native);
   cFunctions.set(native, code);

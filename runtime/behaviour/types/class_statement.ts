@@ -1,5 +1,6 @@
 // `type(name, bases, namespace)`, which is what a `class` statement and `PyErr_NewException` come to.
 import { error, notEmulated, typeError } from "../../core/errors/raise.ts";
+import { track } from "../../core/lifetime/tracking.ts";
 import { objectType, typeType } from "../../core/objects/builtin_types.ts";
 import { GetSetDescriptor } from "../../core/objects/callables.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
@@ -76,6 +77,8 @@ export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Key
   if (namespace.entries.has("__slots__")) throw notEmulated("__slots__");
 
   const type = allocateType(winner, name, bases, base);
+  // CPython copies the namespace first, and the collector's order follows from that.
+  track(type);
   for (const [key, value] of namespace.entries) if (typeof key === "string") type.attributes.set(key, value);
   const [qualname, doc] = [type.attributes.get("__qualname__"), type.attributes.get("__doc__")];
   // CPython takes the module from the calling frame. A host stands for the main script.

@@ -1,6 +1,7 @@
 // What extension code asks of a type: its slots, its module, and a base by token.
 import { crash } from "../../core/errors/crash.ts";
 import { addFinding } from "../../core/errors/findings.ts";
+import { hintFor } from "../../core/errors/hint.ts";
 import { refusal } from "../../core/errors/report.ts";
 import { ModuleObj } from "../../core/objects/module.ts";
 import { byField } from "../../core/objects/natives.ts";
@@ -56,8 +57,10 @@ function noteIfCleared({ wasGarbage, tp_name }: TypeObj): void {
 export function moduleOfType(type: TypeObj): Obj {
   if (!type.isHeapType) throw refusal("module-not-in-mro/static", { name: type.tp_name });
   noteIfCleared(type);
-  if (!type.module) throw refusal("module-not-in-mro/none", { name: type.tp_name });
-  return type.module;
+  if (type.module) return type.module;
+  const raised = refusal("module-not-in-mro/none", { name: type.tp_name });
+  if (type.wasGarbage) raised.exception.hint = hintFor("module-cleared");
+  throw raised;
 }
 
 export function asModuleOfType(module: Obj, type: TypeObj): ModuleObj {

@@ -14,9 +14,13 @@ export function crashAfterFree(
   const used = place?.origin ?? innermostSite();
   const doubt = object.extras?.stored ? object.extras.doubt : null;
   const why = doubt ? `: it was ${DEEDS[doubt.kind]}` : holder ? `, along with the '${holder}' that held it` : "";
-  return crash("use-after-free", `${subject} was ${use} after it was freed${why}`, {
-    path: place?.path,
-    origin: doubt?.site() ?? used,
-    related: [["made", object.made], ["freed", site], ["used", used]],
-  });
+  return crash(
+    use === "released" && !doubt ? "extra-decref" : "use-after-free",
+    `${subject} was ${use} after it was freed${why}`,
+    {
+      path: place?.path,
+      origin: doubt?.site() ?? used,
+      related: [["made", object.made], ["freed", site], ["used", used]],
+    },
+  );
 }

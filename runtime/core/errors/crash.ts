@@ -1,6 +1,7 @@
 import { formatLocation, type SourceLocation } from "../../facts/location.ts";
 import type { RuleName } from "../../facts/rules.ts";
-import { thread } from "../state/thread.ts";
+import { ExceptionObj } from "../objects/exception.ts";
+import { currentProcess, thread } from "../state/thread.ts";
 import { type Details, type Hint, hintFor, type Place } from "./hint.ts";
 
 /** Undefined behaviour: C would have crashed or corrupted memory. It is no Python exception; the runtime lives on. */
@@ -51,6 +52,13 @@ function remember(crashed: ExtensionCrash): ExtensionCrash {
   return thread.crash ??= crashed;
 }
 
+/** A NULL that comes with an exception is a failure that nobody checked for, and that failure says the most. */
+function crashAfterFailure(text: string, failure: ExceptionObj, origin: SourceLocation | null): ExtensionCrash {
+  const reason = `${text}, after a call failed with ${failure.type.name}: ${currentProcess().services.textOf(failure)}`;
+  const rule = failure.hint?.rule === "module-cleared" ? "module-cleared" : "bad-argument";
+  return new ExtensionCrash(reason, hintFor(rule, { origin }, failure.hint ? { fix: failure.hint.fix } : {}));
+}
+
 /** A crash at `place`, or else at the extension's innermost frame. */
 export function crash(rule: RuleName, reason: string, place?: Place | null, details?: Details): ExtensionCrash {
   const marker = stackMarker();
@@ -58,6 +66,8 @@ export function crash(rule: RuleName, reason: string, place?: Place | null, deta
   const running = [...marker.stack?.split(/\n\s+at enter /)[0].matchAll(/\bat (?:\S+\.)?(Py[A-Z_]\w+) /g) ?? []].at(-1)
     ?.[1];
   const text = running && !reason.includes(running) ? `${running}: ${reason}` : reason;
+  const failure = rule === "bad-argument" && reason.endsWith("got NULL") && thread.error;
+  if (failure) return remember(crashAfterFailure(text, failure, place?.origin ?? locate(marker)));
   return remember(
     new ExtensionCrash(
       text,

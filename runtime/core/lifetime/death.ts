@@ -26,6 +26,7 @@ export class Death {
   #released: Obj[] | null = null;
   #fields: ReadonlyMap<number, unknown> | null = null;
   #weakRefs = false;
+  #wasTracked = false;
 
   constructor(readonly object: Obj, readonly outer: Death | null, postponed?: Death["postponed"]) {
     this.type = object.type;
@@ -67,17 +68,23 @@ export class Death {
     const { object, type } = this;
     if (released === type && !object.home!.live) return void (this.hasReleasedType = true);
     (this.#released ??= []).push(released);
-    if (isTracked(object) && !object.count && this.code) {
-      this.report("dealloc-without-untrack", "releases a field while the collector still tracks the object");
-    }
+    if (!object.count) this.#checkUntracked("releases a field while the collector still tracks the object");
+  }
+
+  #checkUntracked(problem: string): void {
+    if (!isTracked(this.object) || !this.code || this.#wasTracked) return;
+    this.#wasTracked = true;
+    this.report("dealloc-without-untrack", problem);
+  }
+
+  hasReleased(object: Obj): boolean {
+    return this.#released?.includes(object) ?? false;
   }
 
   /** The object's memory is about to be freed. */
   noteFree(hasWeakRefs: boolean): void {
     const { object } = this;
-    if (isTracked(object) && this.code) {
-      this.report("dealloc-without-untrack", "frees the object while the collector still tracks it");
-    }
+    this.#checkUntracked("frees the object while the collector still tracks it");
     this.#fields = object.memory?.pointers ?? null;
     this.#weakRefs = hasWeakRefs;
   }
@@ -119,7 +126,7 @@ export class Death {
 
   #audit(): void {
     const { object, type } = this;
-    if (!this.hasReleasedType && !this.#released?.includes(type)) {
+    if (!this.hasReleasedType && !this.hasReleased(type)) {
       type.more.isExplained = true;
       this.report("dealloc-keeps-type", "does not release the instance's type, which leaks");
     }

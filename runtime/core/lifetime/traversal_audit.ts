@@ -6,11 +6,12 @@ import { addFinding } from "../errors/findings.ts";
 import type { Memory } from "../memory/memory.ts";
 import { ModuleObj } from "../objects/module.ts";
 import { extensionCodeOf, isAdapted } from "../objects/natives.ts";
-import type { Obj } from "../objects/object.ts";
+import { Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
 import { traverseManagedDict } from "../objects/values.ts";
+import { deathOf } from "./death.ts";
 import { confirmDoubt } from "./doubts.ts";
-import { isMortal, nameOfField, seemsOwning } from "./fields.ts";
+import { isDeclaredOwning, isMortal, nameOfField, seemsOwning } from "./fields.ts";
 import { mayBeInCycle } from "./tracking.ts";
 
 /** The nearest class whose traverse function is an extension's. */
@@ -103,4 +104,16 @@ export function reportSkippedState({ definition }: ModuleObj, offset: number, va
   value.more.isExplained = true;
   const message = `the '${value.type.tp_name}' object at offset ${offset} of the module's state is not visited`;
   addFinding("state-not-traversed", message, place);
+}
+
+/** A debug build traverses an object as it is tracked, and aborts on a field that dangles. */
+export function auditTracking(object: Obj): void {
+  for (const [offset, value] of object.memory?.pointers ?? []) {
+    if (!(value instanceof Obj) || value.home?.live !== false) continue;
+    if (!isDeclaredOwning(object.memory!, offset) && !deathOf(object)?.hasReleased(value)) continue;
+    const message = `${describeValue(object)} is tracked, but ${
+      nameOfField(object.type, offset)
+    } points to a freed object`;
+    addFinding("tracks-freed-field", message, { related: [["made", value.made], ["freed", value.home.site ?? null]] });
+  }
 }

@@ -3,6 +3,7 @@ import type { Place } from "../errors/hint.ts";
 import { incref, put, scoped } from "../lifetime/counts.ts";
 import { track } from "../lifetime/tracking.ts";
 import type { Address, Memory } from "../memory/memory.ts";
+import { currentProfile } from "../state/thread.ts";
 import { moduleDefType, moduleType } from "./builtin_types.ts";
 import { immortal, Obj } from "./object.ts";
 import type { KnownEntry } from "./slot_entry.ts";
@@ -42,7 +43,9 @@ export class ModuleObj extends Obj {
     super(type);
     this.dict = scoped(() => incref(new DictObj()));
     // CPython tracks a plain module once it has its dict.
-    if (type === moduleType) track(this);
+    if (type !== moduleType) return;
+    if (currentProfile().policies.moduleDictTrackedFirst) track(this.dict);
+    track(this);
   }
 
   override get stateBytes(): Memory | null {

@@ -47,6 +47,8 @@ export class TypeObj extends Obj implements PyTypeObject {
   ownSlots: string[] | null = null;
   /** Kept for heap types only, since the built-in ones never change and belong to no runtime. */
   subclasses: Set<TypeObj> | null = null;
+  /** The plain weak reference that each base's list of subclasses holds. It is made only once something asks for it. */
+  listedAs: Obj | null = null;
   module: Obj | null = null;
   token: unknown = null;
   members: readonly Member[] = NO_MEMBERS;
@@ -122,7 +124,10 @@ export class TypeObj extends Obj implements PyTypeObject {
   }
 
   override empty(): void {
-    for (const base of this.bases) base.subclasses?.delete(this);
+    for (const base of this.bases) {
+      base.subclasses?.delete(this);
+      if (this.listedAs) decref(this.listedAs);
+    }
     if (this.base) decref(this.base);
     for (const field of ["dict", "basesTuple", "mroTuple", "module"] as const) put(this as TypeObj, field, null);
   }

@@ -98,6 +98,7 @@ export const cpython315: Profile = Object.freeze<Profile>({
     weakrefsOutlastFinalizers: true,
     dictDescriptorsShared: true,
     immortalCountIsLargest: false,
+    moduleDictTrackedFirst: true,
     initRunsInMain: true,
     legacyChecksExtensions: false,
   },
@@ -197,6 +198,7 @@ export const cpython312: Profile = derive(cpython313, {
     setattrCheckedOnInstances: true,
     signaturesFromFlags: false,
     propertyNamedByGetter: false,
+    moduleDictTrackedFirst: false,
   },
   wording: {
     ...badSlotAt("Objects/typeobject.c:4524"),

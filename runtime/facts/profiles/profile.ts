@@ -130,6 +130,8 @@ export interface Policies {
   readonly dictDescriptorsShared: boolean;
   /** Whether an immortal object's count is the largest of 32 bits; else three quarters of that. */
   readonly immortalCountIsLargest: boolean;
+  /** Whether a module's dict is tracked before the module, even while it is empty. */
+  readonly moduleDictTrackedFirst: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */

@@ -131,9 +131,15 @@ class Session:
     def do_warnings(self, action):
         self.on_warning = action
 
-    def do_release(self, *names):
+    def do_drop(self, *names):
         for name in names:
             self.variables.pop(name, None)
+
+    def do_collect(self):
+        gc.collect()
+
+    def do_release(self, *names):
+        self.do_drop(*names)
         gc.collect(), gc.collect(), gc.collect()
 
     def do_interpreter(self, kind):

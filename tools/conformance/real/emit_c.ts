@@ -1,4 +1,5 @@
 // Turns a case into the C source of one library, which also holds the module that runs its C API steps.
+import { type Action, ACTIONS, BASES } from "../actions.ts";
 import {
   type Call,
   type Case,
@@ -128,12 +129,15 @@ class Emitter {
   }
 
   body(name: string, item: FunctionStatic): string[] {
-    const { signature, does = [], raises } = item;
+    const { signature, does = [], actions, raises } = item;
     const [result] = SIGNATURES[signature];
     const fail = result === "void" ? "return;" : `return ${result.endsWith("*") ? "NULL" : "-1"};`;
     const text = signature === "create" ? `argument1 ? "${name}(def)" : "${name}(NULL)"` : `"${name}"`;
     return [
-      ...UNLOGGED.includes(signature) ? [] : [`log_call(${text}, ${Number(LOGGED_LATE.includes(signature))});`],
+      ...actions ? this.actions(name, item) : [],
+      ...actions || UNLOGGED.includes(signature)
+        ? []
+        : [`log_call(${text}, ${Number(LOGGED_LATE.includes(signature))});`],
       ...does.map((action) =>
         `if (${API[action.call][1] === "status" ? `${this.call(action)} < 0` : `!${this.call(action)}`}) ${fail}`
       ),
@@ -143,9 +147,27 @@ class Emitter {
     ];
   }
 
-  result({ signature, returns }: FunctionStatic): string[] {
+  actions(name: string, { signature, actions = [] }: FunctionStatic): string[] {
+    const callWith = (code: string, kind: string): string =>
+      `${code}(${SIGNATURES[kind].slice(1).map((_, index) => `argument${index}`).join(", ")})`;
+    const operandText = ([action, operand]: Action): string => {
+      const callee = marked(operand, "&");
+      if (callee) return callWith(this.symbol(callee), (this.each.static[callee] as FunctionStatic).signature);
+      if (action !== "base") return String(operand ?? -1);
+      const base = BASES[operand!];
+      const slot = `((PyTypeObject *)${base.startsWith("PyExc_") ? "" : "&"}${base})->tp_${signature}`;
+      return `if (${slot}) ${callWith(slot, signature)}`;
+    };
+    return [
+      "PyObject *self = argument0;",
+      "PyTypeObject *type = Py_TYPE(self);",
+      ...actions.map((action) => ACTIONS[action[0]].c.replace("NAME", `"${name}"`).replace("$", operandText(action))),
+    ];
+  }
+
+  result({ signature, actions, returns }: FunctionStatic): string[] {
     const [type] = SIGNATURES[signature];
-    if (type === "void") return signature === "dealloc" ? ["free_instance(argument0);"] : [];
+    if (type === "void") return signature === "dealloc" && !actions ? ["free_instance(argument0);"] : [];
     if (signature === "getbuffer" && !returns) {
       return [
         `int result = PyBuffer_FillInfo(argument1, argument0, "${BUFFER_TEXT}", ${BUFFER_TEXT.length}, 1, argument2);`,

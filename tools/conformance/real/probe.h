@@ -41,6 +41,34 @@ static PyObject *share(PyObject *object)
     return object;
 }
 
+/* What actions are made of. */
+#if PY_VERSION_HEX < 0x030d0000
+#define PyObject_VisitManagedDict _PyObject_VisitManagedDict
+#define PyObject_ClearManagedDict _PyObject_ClearManagedDict
+#endif
+#define FIELD(offset) (*(PyObject **)(start_of(self) + (offset)))
+#define VISIT(object) if (object) argument1((PyObject *)(object), argument2)
+
+static inline char *start_of(PyObject *self)
+{
+    return PyModule_Check(self) ? PyModule_GetState(self) : (char *)self;
+}
+
+static inline void log_instance(const char *name, PyObject *self, int offset)
+{
+    char *text = malloc(strlen(name) + 16);
+    sprintf(text, offset < 0 ? "%s" : "%s:%d", name, offset < 0 ? 0 : *(int *)(start_of(self) + offset));
+    log_call(text, 0);
+}
+
+/* The driver has turned automatic collections off, and PyGC_Collect with them. */
+static inline void collect(void)
+{
+    PyGC_Enable();
+    PyGC_Collect();
+    PyGC_Disable();
+}
+
 static void free_instance(PyObject *self)
 {
     PyTypeObject *type = Py_TYPE(self);
