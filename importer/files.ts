@@ -1,5 +1,5 @@
 // The file system, and the packages that are only loaded when needed.
-import { readFileSync, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { InputError } from "../runtime/facts/input_error.ts";
 import { LIMITS } from "../runtime/facts/limits.ts";
@@ -9,9 +9,19 @@ const require = createRequire(import.meta.url);
 /** Loads a package, or one of Node's modules, at the moment that it is needed. */
 export const lazily: <Package>(name: string) => Package = require;
 
-/** A file of an installed package. */
+/** A file of an installed package. Under Deno, `readFileSync` would copy it once more. */
 export function packageBytes(path: string): Uint8Array<ArrayBuffer> {
-  return readFileSync(require.resolve(path)) as Uint8Array<ArrayBuffer>;
+  const descriptor = openSync(require.resolve(path), "r");
+  try {
+    const bytes = new Uint8Array(fstatSync(descriptor).size);
+    let done = 0;
+    for (let step = 1; step && done < bytes.length; done += step) {
+      step = readSync(descriptor, bytes, done, bytes.length - done, done);
+    }
+    return bytes.subarray(0, done);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 const REASONS: Record<string, string> = {
