@@ -2,6 +2,7 @@
 import type { Profile } from "../../runtime/facts/profiles/profile.ts";
 import { releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
 import { encodeName, hookName } from "../hooks.ts";
+import type { Bytes } from "./containers/bytes.ts";
 import type { Image, System } from "./containers/image.ts";
 import { openImages } from "./containers/open.ts";
 import { type Followed, followHook, followToTheEnd } from "./follow.ts";
@@ -131,6 +132,6 @@ function describeImage(image: Image, where: Whereabouts): Binary {
 }
 
 /** One for each processor that the file is for, and none for a library that is no extension. Throws `Unreadable`. */
-export function describeBinary(data: Uint8Array, where: Whereabouts): Binary[] {
-  return openImages(data).map((image) => describeImage(image, where));
+export function describeBinary(file: Bytes, where: Whereabouts): Binary[] {
+  return openImages(file).map((image) => describeImage(image, where));
 }

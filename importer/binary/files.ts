@@ -4,13 +4,16 @@ import { basename, extname, resolve, sep } from "node:path";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { LIMITS } from "../../runtime/facts/limits.ts";
 import { fileProblem } from "../files.ts";
-import { Unreadable } from "./containers/bytes.ts";
+import { Bytes, Unreadable } from "./containers/bytes.ts";
 import { startsLikeLibrary } from "./containers/open.ts";
+import { Pages } from "./containers/pages.ts";
 import { Room } from "./containers/room.ts";
 import type { Archive } from "./containers/zip.ts";
-import { type Binary, describeBinary } from "./describe.ts";
+import { type Binary, describeBinary, type Whereabouts } from "./describe.ts";
 import { BinaryLibrary } from "./library.ts";
 import { isImportRoot, isLibraryName, isWheelName, moduleNameOf } from "./tags.ts";
+
+const LARGEST_READ_AT_ONCE = 2 ** 20;
 
 export function withArchive<T>(file: string, use: (archive: Archive) => T): T {
   // Opening a pipe would otherwise wait for ever.
@@ -33,10 +36,13 @@ export function withArchive<T>(file: string, use: (archive: Archive) => T): T {
   }
 }
 
-export function readLibrary(file: string, room = new Room()): Uint8Array {
-  return withArchive(file, ({ size, read }) => {
+/** Throws `Unreadable`, or the file system's error. */
+export function describeFile(where: Whereabouts, room = new Room()): Binary[] {
+  return withArchive(where.file, ({ size, read }) => {
     if (size > LIMITS.binary) throw new Unreadable(`larger than the limit of ${LIMITS.binary / 2 ** 20} MiB`);
-    return read(0, size, room.take(size));
+    const data = room.take(size);
+    const pages = size > LARGEST_READ_AT_ONCE ? new Pages(data, (at, part) => read(at, part.length, part)) : null;
+    return describeBinary(new Bytes(pages ? data : read(0, size, data), "the file", pages), where);
   });
 }
 
@@ -74,7 +80,7 @@ export function openBinary(given: string, name?: string): BinaryLibrary {
   if (isWheelName(file)) throw new InputError(`${given}: a wheel may hold many modules; give it to scan`);
   let binaries: Binary[];
   try {
-    binaries = describeBinary(readLibrary(file), { file, module: name ?? moduleNameAt(file) });
+    binaries = describeFile({ file, module: name ?? moduleNameAt(file) });
   } catch (thrown) {
     if (thrown instanceof Unreadable) throw new InputError(`${given}: ${thrown.message}`);
     throw (thrown as NodeJS.ErrnoException).code ? fileProblem(given, thrown) : thrown;

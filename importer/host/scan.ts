@@ -1,12 +1,12 @@
 import { basename } from "node:path";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { LIMITS } from "../../runtime/facts/limits.ts";
-import { Unreadable } from "../binary/containers/bytes.ts";
+import { Bytes, Unreadable } from "../binary/containers/bytes.ts";
 import { OtherProcessor } from "../binary/containers/image.ts";
 import { Room } from "../binary/containers/room.ts";
 import { type Archive, membersOf, unpack } from "../binary/containers/zip.ts";
-import { describeBinary, type Whereabouts } from "../binary/describe.ts";
-import { areAlike, moduleNameAt, readLibrary, withArchive } from "../binary/files.ts";
+import { type Binary, describeBinary, type Whereabouts } from "../binary/describe.ts";
+import { areAlike, describeFile, moduleNameAt, withArchive } from "../binary/files.ts";
 import { abiInName, isLibraryName, isWheelName, moduleNameOf, wheelTagsOf } from "../binary/tags.ts";
 import { fileProblem } from "../files.ts";
 import { findFiles, type FoundFile } from "./scan_files.ts";
@@ -27,12 +27,12 @@ function rowForFailure(where: Whereabouts, thrown: unknown): ScanRow {
   return emptyRow(where, fileProblem("", thrown).reason.slice(": ".length), true);
 }
 
-function rowsForLibrary(where: Whereabouts, read: () => Uint8Array, wasNamed = false): ScanRow[] {
+function rowsForLibrary(where: Whereabouts, describe: () => Binary[], wasNamed = false): ScanRow[] {
   const name = basename(where.file);
   // Packages bring plain libraries along, for other processors too, and linker scripts under such names.
   const isPlainLibrary = !wasNamed && name.startsWith("lib") && !abiInName(name);
   try {
-    const binaries = describeBinary(read(), where).filter(({ hooks }) => hooks.size || !isPlainLibrary);
+    const binaries = describe().filter(({ hooks }) => hooks.size || !isPlainLibrary);
     if (binaries.length < 2 || !areAlike(binaries)) return binaries.map(rowFor);
     const suitsWheelPlatform = binaries.some((each) => each.suitsWheelPlatform);
     const symbols = [...new Set(binaries.flatMap((each) => each.symbols))];
@@ -52,7 +52,8 @@ function rowsForWheel(file: string, archive: Archive, room: Room): ScanRow[] {
   }
   return members.flatMap((member) => {
     const module = moduleNameOf(member.name.replace(/^[^/]+\.data\/(plat|pure)lib\//, "").split("/"));
-    return rowsForLibrary({ file: `${file}/${member.name}`, module, wheel }, () => unpack(archive, member, room));
+    const where = { file: `${file}/${member.name}`, module, wheel };
+    return rowsForLibrary(where, () => describeBinary(new Bytes(unpack(archive, member, room), "the file"), where));
   });
 }
 
@@ -60,7 +61,7 @@ function rowsFor({ file, root, problem }: FoundFile, room: Room): ScanRow[] {
   const isWheel = isWheelName(file);
   const where = { file, module: isWheel ? basename(file).split("-")[0] : moduleNameAt(file, root) };
   if (problem) return [emptyRow(where, problem, true)];
-  if (!isWheel) return rowsForLibrary(where, () => readLibrary(file, room), root === undefined);
+  if (!isWheel) return rowsForLibrary(where, () => describeFile(where, room), root === undefined);
   try {
     return withArchive(file, (archive) => rowsForWheel(file, archive, room));
   } catch (thrown) {

@@ -1,4 +1,5 @@
 // Reading a file's fields, with every offset checked: the file may be cut, damaged or hostile.
+import type { Pages } from "./pages.ts";
 
 /** A file cannot be read. The message says what is wrong and where, but not which file. */
 export class Unreadable extends Error {}
@@ -16,24 +17,51 @@ export function decodeUtf8(bytes: Uint8Array): string {
 
 /** A named stretch of a file. Numbers are little-endian. */
 export class Bytes {
+  readonly length: number;
+  readonly #data: Uint8Array;
   readonly #view: DataView;
+  /** Is set while some of the stretch may not have been read yet. */
+  #pages: Pages | null;
 
-  constructor(readonly data: Uint8Array, readonly name: string) {
+  /** With `pages`, `data` is a part of theirs. */
+  constructor(data: Uint8Array, readonly name: string, pages: Pages | null = null) {
+    this.length = data.length;
+    this.#data = data;
     this.#view = new DataView(data.buffer, data.byteOffset, data.length);
+    this.#pages = pages;
   }
 
-  get length(): number {
-    return this.data.length;
+  /** All of it, which for a large file means reading all of it. */
+  get data(): Uint8Array {
+    this.#need(0, this.length);
+    this.#pages = null;
+    return this.#data;
   }
 
-  #within(offset: number, size: number, name?: string): number {
-    if (offset >= 0 && size >= 0 && offset + size <= this.data.length) return offset;
-    const what = name ?? "a field";
-    throw new Unreadable(`cut or damaged: ${what} (${size} bytes at ${hex(offset)}) lies outside ${this.name}`);
+  /** `size` bytes, or as many as there are. */
+  upTo(offset: number, size: number): Uint8Array {
+    this.#need(offset, size);
+    return this.#data.subarray(offset, offset + size);
+  }
+
+  #need(offset: number, size: number): void {
+    this.#pages?.need(this.#data.byteOffset - this.#pages.data.byteOffset + offset, size);
+  }
+
+  #check(offset: number, size: number, name = "a field"): void {
+    if (offset >= 0 && size >= 0 && offset + size <= this.length) return;
+    throw new Unreadable(`cut or damaged: ${name} (${size} bytes at ${hex(offset)}) lies outside ${this.name}`);
+  }
+
+  #within(offset: number, size: number): number {
+    this.#check(offset, size);
+    if (this.#pages) this.#need(offset, size);
+    return offset;
   }
 
   part(offset: number, size: number, name: string): Bytes {
-    return new Bytes(this.data.subarray(this.#within(offset, size, name), offset + size), name);
+    this.#check(offset, size, name);
+    return new Bytes(this.#data.subarray(offset, offset + size), name, this.#pages);
   }
 
   /** The rows of a table, each `size` bytes. */
@@ -43,7 +71,7 @@ export class Bytes {
   }
 
   u8(offset: number): number {
-    return this.data[this.#within(offset, 1)];
+    return this.#data[this.#within(offset, 1)];
   }
 
   u16(offset: number): number {
@@ -77,15 +105,17 @@ export class Bytes {
   }
 
   startsWith(offset: number, ascii: string): boolean {
+    this.#need(offset, ascii.length);
     for (let index = 0; index < ascii.length; index++) {
-      if (this.data[offset + index] !== ascii.charCodeAt(index)) return false;
+      if (this.#data[offset + index] !== ascii.charCodeAt(index)) return false;
     }
     return true;
   }
 
   /** The bytes of the C string at an offset. */
   terminated(offset: number): Uint8Array {
-    const rest = this.data.subarray(this.#within(offset, 1, "a name"), offset + LONGEST_SYMBOL);
+    this.#check(offset, 1, "a name");
+    const rest = this.upTo(offset, LONGEST_SYMBOL);
     const length = rest.indexOf(0);
     if (length < 0) throw new Unreadable(`cut or damaged: the name at ${hex(offset)} of ${this.name} has no end`);
     return rest.subarray(0, length);

@@ -86,7 +86,7 @@ export class Image {
     const { bytes } = segment;
     const offset = address - segment.start;
     if (offset + 8 <= bytes.length) return BigInt(bytes.u32(offset + 4)) << 32n | BigInt(bytes.u32(offset));
-    return bytes.data.subarray(offset).reduceRight((word, byte) => word << 8n | BigInt(byte), 0n);
+    return bytes.upTo(offset, 8).reduceRight((word, byte) => word << 8n | BigInt(byte), 0n);
   }
 
   setPointer(address: number, target: number): void {

@@ -27,9 +27,8 @@ export function startsLikeLibrary(start: Uint8Array): boolean {
  * The images in a file: one for each processor, and none for a file without a hook. It takes the bytes over.
  * Throws `Unreadable`.
  */
-export function openImages(data: Uint8Array): Image[] {
-  const file = new Bytes(data, "the file");
+export function openImages(file: Bytes): Image[] {
   const read = readerFor(file);
   if (read) return [read(file) ?? []].flat();
-  throw new Unreadable(data.length ? "not a shared library: it is neither ELF, Mach-O nor PE" : "the file is empty");
+  throw new Unreadable(file.length ? "not a shared library: it is neither ELF, Mach-O nor PE" : "the file is empty");
 }

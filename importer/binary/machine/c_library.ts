@@ -16,7 +16,7 @@ export function stringAt(memory: Memory, pointer: Value, longest = LONGEST_STRIN
   if (address === null) return null;
   const segment = memory.image.segmentAt(address);
   if (segment && !segment.isWritable) {
-    const rest = segment.bytes.data.subarray(address - segment.start, address - segment.start + longest);
+    const rest = segment.bytes.upTo(address - segment.start, longest);
     const length = rest.indexOf(0);
     memory.meter.work += (length < 0 ? rest.length : length) >> 6;
     return length < 0 ? null : rest.subarray(0, length);

@@ -33,7 +33,7 @@ export class Code {
     const segment = this.image.segmentAt(address);
     if (!segment?.isCode) return null;
     const offset = address - segment.start;
-    return decode(this.image.processor, segment.bytes.data.subarray(offset, offset + LONGEST_INSTRUCTION), address);
+    return decode(this.image.processor, segment.bytes.upTo(offset, LONGEST_INSTRUCTION), address);
   }
 
   /** Null where there is no instruction. */

@@ -119,8 +119,9 @@ export function callsOf({ image }: Code, functions: ReadonlySet<number>): number
   const found: number[] = [];
   for (const { start, bytes } of functions.size ? image.segments.filter(({ isCode }) => isCode) : []) {
     const isArm = image.processor === "arm64";
+    const { data } = bytes;
     for (let offset = 0; offset + (isArm ? 4 : 5) <= bytes.length; offset += isArm ? 4 : 1) {
-      const isCall = isArm ? (bytes.data[offset + 3] & 0x7c) === 0x14 : (bytes.data[offset] & 0xfe) === 0xe8;
+      const isCall = isArm ? (data[offset + 3] & 0x7c) === 0x14 : (data[offset] & 0xfe) === 0xe8;
       if (!isCall) continue;
       const distance = isArm ? bytes.i32(offset) << 6 >> 4 : 5 + bytes.i32(offset + 1);
       if (functions.has(start + offset + distance)) found.push(start + offset);
