@@ -23,6 +23,8 @@ function hookFor({ init, def, slots, gil, abiChecks }: Handover, name: string): 
 export class BinaryLibrary {
   /** A binary has no lines. */
   readonly location: SourceLocation;
+  /** Each cell of a matrix opens the library anew. */
+  readonly #missing = new Map<Profile, readonly string[]>();
 
   constructor(readonly binary: Binary) {
     this.location = { file: binary.file, line: 1, column: 1 };
@@ -67,7 +69,12 @@ export class BinaryLibrary {
   }
 
   /** The symbols that it needs and a profile is known to lack. */
-  missingOn(profile: Profile): string[] {
+  missingOn(profile: Profile): readonly string[] {
+    if (!this.#missing.has(profile)) this.#missing.set(profile, this.#findMissing(profile));
+    return this.#missing.get(profile)!;
+  }
+
+  #findMissing(profile: Profile): string[] {
     const { symbols, system, standsAlone } = this.binary;
     const { version, freeThreaded } = profile;
     const build = { minor: nearestRecorded(version).version >> 16 & 0xff, freeThreaded, system };
