@@ -2,12 +2,13 @@
 import { TypeFlag } from "../../runtime/facts/flags.ts";
 import { Area, areaOf } from "./addresses.ts";
 import { decodeUtf8 } from "./containers/bytes.ts";
-import type { Image } from "./containers/image.ts";
+import type { Image, Segment } from "./containers/image.ts";
+import { pointerOffsets } from "./containers/pointers.ts";
 import { stringAt } from "./machine/c_library.ts";
 import { Memory } from "./machine/memory.ts";
 import type { Path } from "./machine/path.ts";
 import { addressOf, isPointer, type Value } from "./machine/values.ts";
-import { headerSizeAt } from "./structs.ts";
+import { HeaderSize, headerSizeAt } from "./structs.ts";
 
 /** A `PyTypeObject` that lives in a library's own data. */
 export interface StaticType {
@@ -40,7 +41,9 @@ function isTypeAt(memory: Memory, address: number, headerSize: number): boolean 
   const at = address + headerSize;
   const basicsize = image.word(at + Field.BASICSIZE) ?? 1n;
   if (!image.isWritable(address) || basicsize && basicsize < headerSize) return false;
-  if (![...SHAPE].every((kind, index) => fits(image, kind, image.word(at + index * 8)))) return false;
+  for (let index = 0; index < SHAPE.length; index++) {
+    if (!fits(image, SHAPE[index], image.word(at + index * 8))) return false;
+  }
   if (!fits(image, "d", image.word(at - 8))) return false;
   // mypyc keeps the templates of its heap types in this form.
   if (Number(image.word(at + Field.FLAGS)) & TypeFlag.HEAPTYPE) return false;
@@ -54,13 +57,29 @@ function isTypeAt(memory: Memory, address: number, headerSize: number): boolean 
 
 function typesInData(memory: Memory, headerSize: number): number[] {
   const found: number[] = [];
-  for (const { start, bytes } of memory.image.segments.filter(({ isWritable }) => isWritable)) {
-    for (let offset = (-start % 8 & 7) + headerSize + Field.NAME; offset + 16 <= bytes.length; offset += 8) {
+  for (const segment of memory.image.segments.filter(({ isWritable }) => isWritable)) {
+    const { start, bytes } = segment;
+    for (const offset of pointerOffsets(segment, Area.IMAGE)) {
+      if (offset < headerSize + Field.NAME || offset + 16 > bytes.length) continue;
       // A name, with `ob_size` before it and a size after it.
-      if (bytes.data[offset + 5] !== Area.IMAGE || bytes.u64(offset - 8) || bytes.u32(offset + 12)) continue;
+      if (bytes.u32(offset - 8) || bytes.u32(offset - 4) || bytes.u32(offset + 12)) continue;
       const address = start + offset - Field.NAME - headerSize;
       if (isTypeAt(memory, address, headerSize)) found.push(address);
     }
+  }
+  return found;
+}
+
+/** The places that have a reference count, and then only zeros from the header's end to a type's. */
+function blanksIn({ start, bytes: { data } }: Segment, headerSize: number): number[] {
+  const found: number[] = [];
+  const countAt = headerSize === HeaderSize.GIL ? 0 : 12;
+  for (let offset = -start % 8 & 7; offset + SMALLEST_TYPE <= data.length; offset += 8) {
+    const count = offset + countAt;
+    if (!(data[count] | data[count + 1] | data[count + 2] | data[count + 3])) continue;
+    let at = offset + headerSize;
+    while (at < offset + SMALLEST_TYPE && !data[at]) at++;
+    if (at === offset + SMALLEST_TYPE) found.push(start + offset);
   }
   return found;
 }
@@ -89,7 +108,16 @@ export class ReadiedTypes {
   /** The memory as it was when each type was first made ready. */
   readonly #readied = new Map<number, Readied>();
 
+  #inData: readonly [headerSize: number, addresses: readonly number[]] | undefined;
+
   constructor(readonly image: Image) {}
+
+  #typesInData(headerSize: number): readonly number[] {
+    if (this.#inData?.[0] !== headerSize) {
+      this.#inData = [headerSize, typesInData(new Memory(this.image, {}), headerSize)];
+    }
+    return this.#inData[1];
+  }
 
   /** Whether the library can make a type ready at all. */
   get isPossible(): boolean {
@@ -114,18 +142,14 @@ export class ReadiedTypes {
     const { image } = this;
     const initial = new Memory(image, {});
     // Since 3.12 a header is immortal, and so is not taken for a plain 1.
-    const [sample] = typesInData(initial, headerSize);
+    const [sample] = this.#typesInData(headerSize);
     const isLikeSample = (address: number): boolean => !sample || image.word(address) === image.word(sample);
-    return image.segments.some(({ start, bytes, isWritable }) => {
-      for (let offset = -start % 8 & 7; isWritable && offset + SMALLEST_TYPE <= bytes.length; offset += 8) {
-        const [address, at] = [start + offset, offset + headerSize];
-        if (!bytes.u32(at === offset + 16 ? offset : offset + 12) || bytes.u64(at) || bytes.u64(at + 8)) continue;
-        const isBlank = bytes.data.subarray(at, offset + SMALLEST_TYPE).every((byte) => !byte);
-        const isHeader = isBlank && headerSizeAt(initial, address) === headerSize && isLikeSample(address);
-        if (isHeader && !this.#readied.has(address)) return true;
-      }
-      return false;
-    });
+    return image.segments.some((segment) =>
+      segment.isWritable &&
+      blanksIn(segment, headerSize).some((address) =>
+        headerSizeAt(initial, address) === headerSize && isLikeSample(address) && !this.#readied.has(address)
+      )
+    );
   }
 
   /** `builtinSize` gives the size of a type that CPython exports, by its symbol. */
@@ -142,7 +166,7 @@ export class ReadiedTypes {
       if (base === 0n) return memory === initial ? null : headerSize;
       return typeof base === "bigint" ? sizeOf(Number(base), depth + 1) : null;
     };
-    const addresses = new Set([...typesInData(initial, headerSize), ...this.#readied.keys()]);
+    const addresses = new Set([...this.#typesInData(headerSize), ...this.#readied.keys()]);
     return [...addresses].flatMap((address) => {
       const { memory = initial, description } = this.#readied.get(address) ?? {};
       const place = description === undefined ? address + headerSize + Field.NAME : description ?? 0;

@@ -1,6 +1,7 @@
 // Where a call was skipped, what was read after it holds only if no code that was left out could have changed it.
 import { Area } from "./addresses.ts";
 import type { Image } from "./containers/image.ts";
+import { pointerOffsets } from "./containers/pointers.ts";
 import { CLibrary } from "./machine/c_library.ts";
 import type { Code } from "./machine/code.ts";
 import { Evaluator, Exhausted, REACH_OF_CALL } from "./machine/evaluator.ts";
@@ -16,14 +17,11 @@ const MOST_PROBE_STEPS = 60_000;
 
 /** The words of the library's data that point to one of some words, as those of the loader's table do. */
 function pointersTo(image: Image, isWanted: (target: number) => boolean): number[] {
-  const found: number[] = [];
-  for (const { start, bytes } of image.segments.filter(({ isCode }) => !isCode)) {
-    for (let offset = -start % 8 & 7; offset + 8 <= bytes.length; offset += 8) {
-      const area = bytes.data[offset + 5];
-      if ((area === Area.IMAGE || area === Area.IMPORTS) && isWanted(bytes.u64(offset))) found.push(start + offset);
-    }
-  }
-  return found;
+  return image.segments.filter(({ isCode }) => !isCode).flatMap((segment) =>
+    pointerOffsets(segment, Area.IMAGE, Area.IMPORTS)
+      .filter((offset) => isWanted(segment.bytes.u64(offset)))
+      .map((offset) => segment.start + offset)
+  );
 }
 
 function unfollowedReferences(code: Code, words: Iterable<number>, followed: ReadonlySet<number>): Reference[] {

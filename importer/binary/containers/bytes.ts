@@ -95,6 +95,10 @@ export class Bytes {
     return this.u32(offset) + this.u32(offset + 4) * 2 ** 32;
   }
 
+  word(offset: number): bigint {
+    return this.#view.getBigUint64(this.#within(offset, 8), true);
+  }
+
   i64(offset: number): number {
     return this.u32(offset) + this.i32(offset + 4) * 2 ** 32;
   }

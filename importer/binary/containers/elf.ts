@@ -116,7 +116,8 @@ class DynamicSection {
     const { image, machine } = this;
     const resolved: number[] = [];
     for (let at = 0; table && at + 24 <= table.length; at += 24) {
-      const [place, kind] = [IMAGE_BASE + table.u64(at), table.u32(at + 8)];
+      const place = IMAGE_BASE + table.u64(at);
+      const kind = table.u32(at + 8);
       if (kind === machine.relative) image.setPointer(place, IMAGE_BASE + table.i64(at + 16));
       else if (kind === machine.indirect) image.setPointer(place, CHOSEN_AT_LOAD);
       else if (machine.symbolic.includes(kind)) {

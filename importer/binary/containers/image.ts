@@ -60,7 +60,11 @@ export class Image {
   }
 
   segmentAt(address: number): Segment | undefined {
-    for (const segment of this.segments) if (address >= segment.start && address < segment.end) return segment;
+    // Not `for … of`: a scan is over before the engine has optimised its iterator away.
+    for (let index = 0; index < this.segments.length; index++) {
+      const segment = this.segments[index];
+      if (address >= segment.start && address < segment.end) return segment;
+    }
   }
 
   /** The file's bytes from an address on: `size` of them, or all that its segment has. */
@@ -85,7 +89,7 @@ export class Image {
     if (!segment) return null;
     const { bytes } = segment;
     const offset = address - segment.start;
-    if (offset + 8 <= bytes.length) return BigInt(bytes.u32(offset + 4)) << 32n | BigInt(bytes.u32(offset));
+    if (offset + 8 <= bytes.length) return bytes.word(offset);
     return bytes.upTo(offset, 8).reduceRight((word, byte) => word << 8n | BigInt(byte), 0n);
   }
 

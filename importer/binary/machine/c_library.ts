@@ -158,9 +158,9 @@ export class CLibrary {
   /** Undefined for a function that it knows nothing of. */
   call(name: string, path: Path): Path[] | undefined {
     const { evaluator } = this;
-    const [a, b, c] = [0, 1, 2].map((index) => evaluator.argument(path, index));
     const model = MODELS.get(name);
     if (model) {
+      const [a, b, c] = [0, 1, 2].map((index) => evaluator.argument(path, index));
       const result = model(this, path, a, b, c);
       return Array.isArray(result) ? result : evaluator.finishCall(path, result);
     }

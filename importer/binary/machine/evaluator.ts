@@ -119,7 +119,8 @@ export class Evaluator {
   /** Ends a call that was not followed, with this result. */
   finishCall(path: Path, result: Value): Path[] {
     const { registers } = path;
-    for (const index of this.code.scratch) registers[index] = null;
+    const { scratch } = this.code;
+    for (let index = 0; index < scratch.length; index++) registers[scratch[index]] = null;
     registers[this.code.convention.result] = result;
     path.flags = UNKNOWN_FLAGS;
     return [path];
@@ -181,7 +182,9 @@ export class Evaluator {
 
   #follow(entry: number, path: Path): Path[] {
     const { stackPointer, returnAddressSize, preserved } = this.code.convention;
-    const [{ frameEnds }, before, spoils] = [path, path.registers.slice(), this.#spoils];
+    const { frameEnds } = path;
+    const before = path.registers.slice();
+    const spoils = this.#spoils;
     const top = before[stackPointer];
     // After an `alloca` of unknown size, any place well below will do.
     const frameEnd = typeof top === "bigint" ? Number(top) : (frameEnds.at(-1) ?? STACK_TOP) - 2 ** 16;
@@ -212,7 +215,7 @@ export class Evaluator {
 
   /** Runs a path until it branches, ends, or reaches a place where another is waiting. */
   #run(frame: Frame, start: number, first: Path): void {
-    for (let [address, path] = [start, first];;) {
+    for (let address = start, path = first;;) {
       // One instruction may copy a great deal, and the budget is to bound time.
       const { meter } = path.memory;
       this.steps += 1 + Math.floor(meter.work / WORK_OF_STEP);

@@ -108,7 +108,8 @@ export class Memory {
   #forget(start: number, end: number): void {
     const forgetIn = (from: number, to: number): void => {
       for (let address = from - from % 8; address < to; address += 8) {
-        const [word, first] = [this.#word(address), Math.max(from - address, 0)];
+        const word = this.#word(address);
+        const first = Math.max(from - address, 0);
         const size = Math.min(to - address, 8) - first;
         const forgotten = size === 8 ? join(word, null) : splice(word, first, size, null);
         if (forgotten !== word && this.#canChange(address)) this.#setWord(address, forgotten);
@@ -159,11 +160,11 @@ export class Memory {
         changed = true;
       }
     };
-    for (const [number, ours] of this.#pages) if (!other.#pages.has(number)) absorbPage(number, ours, undefined);
-    for (const [number, theirs] of other.#pages) {
+    this.#pages.forEach((ours, number) => other.#pages.has(number) || absorbPage(number, ours, undefined));
+    other.#pages.forEach((theirs, number) => {
       const ours = this.#pages.get(number);
       if (ours !== theirs) absorbPage(number, ours, theirs);
-    }
+    });
     if (other.#blurs !== this.#blurs) { for (const blur of other.#blurs) changed = this.#blur(blur) || changed; }
     return changed;
   }

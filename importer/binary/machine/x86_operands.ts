@@ -71,6 +71,11 @@ const SIZES: Readonly<Record<string, number>> = {
 };
 
 function addressFrom(text: string, { address, size }: Decoded): Getter {
+  // The commonest form that cannot be shared.
+  if (/^rip \+ 0x[\da-f]+$/.test(text)) {
+    const target = BigInt(address + size + Number(text.slice("rip + ".length)));
+    return () => target;
+  }
   let displacement = 0n;
   const parts: Getter[] = [];
   for (const term of text.replace(" - ", " + -").split(" + ")) {
@@ -109,18 +114,24 @@ function immediate(text: string, size: number): Operand {
   return { kind: "immediate", size, read: () => value, write: OTHER.write };
 }
 
+/** The memory operands that mean the same at any address, by their text. Far fewer differ than instructions do. */
+const commonMemory = new Map<string, Operand>();
+const MOST_COMMON = 2 ** 12;
+
+function operandFrom(text: string, decoded: Decoded, first?: Operand): Operand {
+  const known = REGISTERS.get(text) ?? commonMemory.get(text) ?? REGISTERS.get(text.split(" {")[0]);
+  if (known) return known;
+  if (!text.includes("[")) return /^-?(0x[\da-f]+|\d+)$/.test(text) ? immediate(text, first?.size ?? 8) : OTHER;
+  const made = memory(text, decoded);
+  if (commonMemory.size >= MOST_COMMON) commonMemory.clear();
+  if (!text.includes("rip")) commonMemory.set(text, made);
+  return made;
+}
+
 export function operandsOf(decoded: Decoded): Operand[] {
   const operands: Operand[] = [];
-  for (const text of decoded.operands ? decoded.operands.split(", ") : []) {
-    operands.push(
-      REGISTERS.get(text.split(" {")[0]) ??
-        (text.includes("[")
-          ? memory(text, decoded)
-          : /^-?(0x[\da-f]+|\d+)$/.test(text)
-          ? immediate(text, operands[0]?.size ?? 8)
-          : OTHER),
-    );
-  }
+  if (!decoded.operands) return operands;
+  decoded.operands.split(", ").forEach((text) => operands.push(operandFrom(text, decoded, operands[0])));
   return operands;
 }
 
