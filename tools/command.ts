@@ -1,6 +1,6 @@
 // How a command declares its options, and the parsing and help that follow from that.
 import { parseArgs } from "node:util";
-import { InputError } from "../mod.ts";
+import { InputError } from "../runtime/facts/input_error.ts";
 import { didYouMean } from "../runtime/facts/suggest.ts";
 
 export interface Option {

@@ -1,8 +1,7 @@
-import { ExtensionCrash, InputError, PythonError } from "../mod.ts";
+import { InputError } from "../runtime/facts/input_error.ts";
 import { didYouMean } from "../runtime/facts/suggest.ts";
 import { VERSION } from "../runtime/facts/version.ts";
 import { type Command, helpFor, parseArguments } from "./command.ts";
-import { errorAsJson, showFailure } from "./render/failure.ts";
 import { line, printJson, reserveStandardOutput, shortPaths, warnLine } from "./terminal.ts";
 
 // Each is loaded only when it runs, to keep start-up short.
@@ -42,9 +41,10 @@ export async function main(args: readonly string[]): Promise<number> {
     return await run(args);
   } catch (thrown) {
     const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+    const { errorAsJson, isFailure, showFailure } = await import("./render/failure.ts");
     const isJson = args.includes("--json");
     if (isJson) printJson({ ok: false, error: errorAsJson(error) });
-    if (error instanceof PythonError || error instanceof ExtensionCrash) return isJson || showFailure(error), 1;
+    if (isFailure(error)) return isJson || showFailure(error), 1;
     const isInput = error instanceof InputError || error.name === "NotCapable";
     warnLine(["red", isInput ? "error: " : "internal error, a bug in slotlab: "], shortPaths(error.message));
     return 2;

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { kindOf } from "../../importer/files.ts";
-import { scan, type ScanRow } from "../../mod.ts";
+import { scan } from "../../importer/host/scan.ts";
+import type { ScanRow } from "../../importer/host/scan_row.ts";
 import { type Arguments, type Command, WRONG_INPUT } from "../command.ts";
 import { showCount } from "../progress.ts";
 import { cellAsJson } from "../render/failure.ts";

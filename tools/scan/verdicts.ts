@@ -1,6 +1,7 @@
 // What a module's row comes to, for each thing that people want of it.
 import { isFreeThreadedAbi, isStableAbi } from "../../importer/binary/tags.ts";
-import { type InterpreterKind, type MatrixCell, profiles, type ScanRow } from "../../mod.ts";
+import type { InterpreterKind, MatrixCell, ScanRow } from "../../mod.ts";
+import { profiles } from "../../runtime/facts/profiles/registry.ts";
 
 export const REQUIREMENTS = ["isolated", "shared-gil", "free-threading", "abi3"] as const;
 export type Requirement = typeof REQUIREMENTS[number];
