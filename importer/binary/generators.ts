@@ -28,29 +28,36 @@ const REFUSALS = [
 ];
 
 const TEXTS = [...GENERATORS.map(([text]) => text), ...REFUSALS];
-/** A search looks at one pair of bytes in this many, which the shortest text is sure to cover. */
-const STRIDE = Math.min(...TEXTS.map(({ length }) => length)) - 1;
+/** A search looks at three bytes in this many, which the shortest text is sure to cover. */
+const STRIDE = Math.min(...TEXTS.map(({ length }) => length)) - 2;
 
-/** For each pair of bytes, the texts that start with it within one stride, and where. */
-const BY_PAIR = new Map<number, [text: string, offset: number][]>();
-const HAS_PAIR = new Uint8Array(2 ** 16);
+/** For each pair of bytes, a bit for the low three bits of each byte that follows it in a text's first stride. */
+const AFTER_PAIR = new Uint8Array(2 ** 16);
+/** For each three bytes, the texts that have them within their first stride, and where. */
+const BY_TRIPLE = new Map<number, { readonly text: string; readonly offset: number }[]>();
 for (const text of TEXTS) {
   for (let offset = 0; offset < STRIDE; offset++) {
-    const pair = text.charCodeAt(offset) << 8 | text.charCodeAt(offset + 1);
-    BY_PAIR.set(pair, [...BY_PAIR.get(pair) ?? [], [text, offset]]);
-    HAS_PAIR[pair] = 1;
+    const triple = text.charCodeAt(offset) << 16 | text.charCodeAt(offset + 1) << 8 | text.charCodeAt(offset + 2);
+    BY_TRIPLE.set(triple, [...BY_TRIPLE.get(triple) ?? [], { text, offset }]);
+    AFTER_PAIR[triple >> 8] |= 1 << (triple & 7);
   }
 }
 
+/** The next place in a search where a text may be, or -1. Apart from the rest, the engine optimises it soon, and once. */
+function nextCandidate(data: Uint8Array, from: number): number {
+  for (let at = from, end = data.length - 2; at < end; at += STRIDE) {
+    if (AFTER_PAIR[data[at] << 8 | data[at + 1]] >> (data[at + 2] & 7) & 1) return at;
+  }
+  return -1;
+}
+
 function search(data: Uint8Array, found: Set<string>): void {
-  for (let at = 0; at + 1 < data.length; at += STRIDE) {
-    const pair = data[at] << 8 | data[at + 1];
-    if (!HAS_PAIR[pair]) continue;
-    for (const [text, offset] of BY_PAIR.get(pair)!) {
+  for (let at = nextCandidate(data, 0); at >= 0; at = nextCandidate(data, at + STRIDE)) {
+    BY_TRIPLE.get(data[at] << 16 | data[at + 1] << 8 | data[at + 2])?.forEach(({ text, offset }) => {
       let matched = 0;
       while (matched < text.length && data[at - offset + matched] === text.charCodeAt(matched)) matched++;
       if (matched === text.length) found.add(text);
-    }
+    });
   }
 }
 

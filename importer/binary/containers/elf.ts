@@ -151,20 +151,25 @@ class DynamicSection {
 /** The version and the encodings with which every linker starts `.eh_frame_hdr`. */
 const USUAL_UNWIND_INDEX = 0x3b031b01;
 
-function useUnwindIndex(image: Image, address: number): void {
+/** Gives the addresses of the index and of the table that it is for, as far as they are known. */
+function useUnwindIndex(image: Image, address: number): number[] {
   const index = image.bytesAt(address, "the unwind index");
-  if (index.u32(0) !== USUAL_UNWIND_INDEX) return;
+  if (index.u32(0) !== USUAL_UNWIND_INDEX) return [];
   const table = index.part(12, index.u32(8) * 8, index.name);
   image.isFunctionStart = (start) => findSorted(table.length / 8, (row) => table.i32(row * 8), start - address) >= 0;
+  return [address, address + 4 + index.i32(4)];
 }
 
 /** The section headers spare a search through the code. A loader needs none, so they may be missing or wrong. */
-function constantSections(file: Bytes): Uint8Array[] {
+function constantSections(file: Bytes): { address: number; bytes: Bytes }[] {
   const [PROGRAM_DATA, LOADED] = [1, 2];
   try {
     return file.rows(file.u64(40), file.u16(60), 64, "the section headers")
       .filter((section) => section.u32(4) === PROGRAM_DATA && (section.u32(8) & 7) === LOADED)
-      .map((section) => file.part(section.u64(24), section.u64(32), "a section").data);
+      .map((section) => ({
+        address: IMAGE_BASE + section.u64(16),
+        bytes: file.part(section.u64(24), section.u64(32), "a section"),
+      }));
   } catch (thrown) {
     if (thrown instanceof Unreadable) return [];
     throw thrown;
@@ -197,11 +202,13 @@ export function readElf(file: Bytes): Image | null {
   if (!image.hooks.size) return null;
   section.relocate();
   section.readConstructors();
-  if (unwind) useUnwindIndex(image, IMAGE_BASE + unwind.u64(16));
+  const unwindTables = unwind ? useUnwindIndex(image, IMAGE_BASE + unwind.u64(16)) : [];
   if (relro) image.sealed = [IMAGE_BASE + relro.u64(16), IMAGE_BASE + relro.u64(16) + relro.u64(40)];
-  const constants = constantSections(file);
-  const readOnly = image.segments.filter(({ isWritable }) => !isWritable).map(({ bytes }) => bytes.data);
-  const total = constants.reduce((sum, { length }) => sum + length, 0);
-  for (const part of total && total <= file.length ? constants : readOnly) image.constants.push(part);
+  const sections = constantSections(file);
+  const total = sections.reduce((sum, { bytes }) => sum + bytes.length, 0);
+  const constants = total && total <= file.length
+    ? sections.filter(({ address }) => !unwindTables.includes(address))
+    : image.segments.filter(({ isWritable }) => !isWritable);
+  for (const { bytes } of constants) image.constants.push(bytes.data);
   return image;
 }
