@@ -31,9 +31,10 @@ function run(args: Arguments): boolean | typeof WRONG_INPUT {
   });
   const isJson = args.has("json");
   if (isJson) printJson(rows.map((row) => ({ ...row, cells: row.cells.map(cellAsJson) })));
-  const named = args.operands.filter((path) => kindOf(path) === "file").map((path) => resolve(path));
+  const named = args.operands.map((path) => resolve(path));
   const unreadable = rows.filter((row) =>
-    row.unreadable && named.some((path) => row.file === path || row.file.startsWith(`${path}/`))
+    row.unreadable &&
+    named.some((path) => (row.file === path || row.file.startsWith(`${path}/`)) && kindOf(path) === "file")
   );
   if (!isJson && (!rows.length || unreadable.length < rows.length)) showScan(rows);
   const isMet = required.map((each) => meets(rows, each, isJson ? warnLine : line)).every(Boolean);
