@@ -9,3 +9,5 @@ const typedIn = process.env.INIT_CWD;
 if (typedIn?.startsWith(process.cwd() + sep) && packageFile(".") === process.cwd()) process.chdir(typedIn);
 
 process.exitCode = await main(process.argv.slice(2));
+// A scan leaves nothing running, and Deno's output is synchronous, so there is no need to wait for its teardown.
+if (process.argv[2] === "scan" && process.versions.deno) process.exit();
