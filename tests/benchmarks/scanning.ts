@@ -5,7 +5,7 @@ import process from "node:process";
 import { scan } from "slotlab";
 import { execute } from "../../tools/conformance/real/processes.ts";
 import { findToolchain } from "../../tools/conformance/real/toolchain.ts";
-import { DENO, report, SLOTLAB, timed } from "./measure.ts";
+import { DENO, median, report, SLOTLAB, timed } from "./measure.ts";
 
 async function run(words: readonly string[]): Promise<string> {
   const { failure, stdout, stderr } = await execute(words, 600);
@@ -34,16 +34,24 @@ export async function measureScanning(command: string, paths: readonly string[])
   const { python, version, fullVersion } = await findToolchain(command);
   const rows = scan(paths).filter(({ builtFor }) => builtFor.includes(version));
   const files = rows.map(({ file }) => file);
-  const importing = await timed(3, async () => {
-    for (const { module } of rows) await run([python, "-c", `import importlib; importlib.import_module("${module}")`]);
-  });
+  const scans: number[] = [];
+  const imports: number[] = [];
+  // They take turns, so that other work on the machine weighs on both alike.
+  for (let round = 0; round < 3; round++) {
+    let importing = 0;
+    for (let third = 0; third < 3; third++) {
+      scans.push(await timed(1, () => run([...SLOTLAB, "scan", ...files])));
+      for (const { module } of rows.filter((_, index) => index % 3 === third)) {
+        importing += await timed(
+          1,
+          () => run([python, "-c", `import importlib; importlib.import_module("${module}")`]),
+        );
+      }
+    }
+    imports.push(importing);
+  }
   console.log(`| work | slotlab | ${fullVersion} | ratio | target |\n| --- | --- | --- | --- | --- |`);
-  report(
-    `\`scan\` of ${rows.length} modules`,
-    await timed(9, () => run([...SLOTLAB, "scan", ...files])),
-    importing,
-    0.2,
-  );
+  report(`\`scan\` of ${rows.length} modules`, median(scans), median(imports), 0.2);
 
   const megabytes = (some: readonly string[]): number =>
     some.reduce((sum, file) => sum + statSync(file).size, 0) / 2 ** 20;
