@@ -16,7 +16,7 @@ export function stringAt(memory: Memory, pointer: Value, longest = LONGEST_STRIN
   if (address === null) return null;
   const segment = memory.image.segmentAt(address);
   if (segment && !segment.isWritable) {
-    const rest = segment.bytes.data.subarray(address - segment.start, address - segment.start + longest);
+    const rest = segment.bytes.upTo(address - segment.start, longest);
     const length = rest.indexOf(0);
     memory.meter.work += (length < 0 ? rest.length : length) >> 6;
     return length < 0 ? null : rest.subarray(0, length);
@@ -158,9 +158,9 @@ export class CLibrary {
   /** Undefined for a function that it knows nothing of. */
   call(name: string, path: Path): Path[] | undefined {
     const { evaluator } = this;
-    const [a, b, c] = [0, 1, 2].map((index) => evaluator.argument(path, index));
     const model = MODELS.get(name);
     if (model) {
+      const [a, b, c] = [0, 1, 2].map((index) => evaluator.argument(path, index));
       const result = model(this, path, a, b, c);
       return Array.isArray(result) ? result : evaluator.finishCall(path, result);
     }
