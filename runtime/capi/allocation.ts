@@ -4,10 +4,14 @@ import { allocate, itemCount, setItemCount } from "../behaviour/instances/layout
 import { pair } from "../behaviour/slots/adapters.ts";
 import { genericNew } from "../behaviour/types/construct.ts";
 import { crash } from "../core/errors/crash.ts";
+import { noMemory } from "../core/errors/raise.ts";
 import { newReference } from "../core/gate.ts";
+import { incref } from "../core/lifetime/counts.ts";
+import { own } from "../core/lifetime/ownership.ts";
 import { untrack } from "../core/lifetime/tracking.ts";
 import { freeBlock } from "../core/memory/blocks.ts";
 import { Address } from "../core/memory/memory.ts";
+import { Obj } from "../core/objects/object.ts";
 import { BytesObj, SequenceObj } from "../core/objects/values.ts";
 import { use, useNumber, useType } from "../core/use.ts";
 import { TypeFlag } from "../facts/flags.ts";
@@ -65,6 +69,23 @@ export function PyObject_Free(object: PyObject | Pointer | null): void {
 /** The `tp_free` of types with `Py_TPFLAGS_HAVE_GC`. */
 export function PyObject_GC_Del(object: PyObject): void {
   freeCollected(withGcHeader(object, true, "PyObject_GC_Del", "wrong-free"));
+}
+
+/** Brings an object back from a free list, with a new reference to its type. New reference. */
+export function PyObject_Init(object: PyObject | null, type: PyObject): PyObject | null {
+  return newReference(() => {
+    if (object === null) throw noMemory();
+    if (!(object instanceof Obj) || use(object).count || object.type !== useType(type)) {
+      const fix = "Allocate a new instance with PyObject_New or tp_alloc.";
+      throw crash("bad-argument", "slotlab initialises only an instance of this type that a dealloc has kept", null, {
+        fix,
+      });
+    }
+    if (object.more.lacksType) incref(object.type);
+    else own(object.type);
+    object.more.lacksType = false;
+    return object;
+  });
 }
 
 /** The number of items of a variable-size object. */

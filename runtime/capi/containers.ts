@@ -7,7 +7,7 @@ import { unraisable } from "../core/errors/indicator.ts";
 import { badInternalCall, suppressing, typeError } from "../core/errors/raise.ts";
 import { predicate } from "../core/gate.ts";
 import { decref, scoped } from "../core/lifetime/counts.ts";
-import { own, takeOver, transfer } from "../core/lifetime/ownership.ts";
+import { own, takeOver, takeOverwritten } from "../core/lifetime/ownership.ts";
 import { listType, tupleType } from "../core/objects/builtin_types.ts";
 import { Obj } from "../core/objects/object.ts";
 import { ListObj, type SequenceObj } from "../core/objects/values.ts";
@@ -60,7 +60,7 @@ export function setUncheckedItem(sequence: SequenceObj, index: number, item: Obj
     if (isMoving) moving.add(item);
     const old = sequence.exchange(inBounds(sequence, index), item && !isMoving ? takeOver(item) : item);
     if (old && moving.delete(old)) decref(old);
-    else if (old) transfer(old);
+    else if (old) takeOverwritten(old);
   });
 }
 

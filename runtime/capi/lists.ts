@@ -1,7 +1,6 @@
 // Lists.
-import { filled, insertItem, replaceItems, reverseList, sortList } from "../behaviour/builtins/sequences.ts";
+import { extend, filled, insertItem, replaceItems, reverseList, sortList } from "../behaviour/builtins/sequences.ts";
 import { itemAt } from "../behaviour/builtins/slices.ts";
-import { itemsOf } from "../behaviour/protocols/iteration.ts";
 import { typeError } from "../core/errors/raise.ts";
 import { guarded, newReference, status } from "../core/gate.ts";
 import { listType } from "../core/objects/builtin_types.ts";
@@ -88,7 +87,7 @@ export function PyList_Insert(list: PyObject, index: number, item: PyObject): nu
 
 /** `list.extend(iterable)`. */
 export function PyList_Extend(list: PyObject, iterable: PyObject): number {
-  return status(() => replaceItems(checked(list, ListObj), Infinity, Infinity, itemsOf(use(iterable))));
+  return status(() => extend(checked(list, ListObj), use(iterable)));
 }
 
 /** `list.clear()`. */

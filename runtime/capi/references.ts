@@ -2,7 +2,7 @@
 import { referenceCount } from "../behaviour/instances/layout.ts";
 import { crashAfterFree } from "../core/errors/after_free.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
-import { own, release } from "../core/lifetime/ownership.ts";
+import { own, release, takeReference } from "../core/lifetime/ownership.ts";
 import { Obj } from "../core/objects/object.ts";
 import { use, useNumber } from "../core/use.ts";
 import { LIMITS } from "../facts/limits.ts";
@@ -10,7 +10,7 @@ import type { Box, PyObject, visitproc } from "../facts/structs.ts";
 
 /** Takes a reference. */
 export function Py_INCREF(object: PyObject): void {
-  own(use(object));
+  takeReference(use(object));
 }
 
 /** Releases a reference. An object dies at its last release. */

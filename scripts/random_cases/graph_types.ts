@@ -92,7 +92,7 @@ export class TypeMaker {
     // The default dealloc clears the members, the dict and the weak references of a collected type alone.
     const hasDealloc = (!parent || parent.functions.dealloc) && (make.below(5) > 0 || !isCollected && !this.isFaulty());
     const endsInBase = parent || builtin !== "object";
-    const tracksAgain = builtin === "OSError" && !parent;
+    const tracksAgain = parent ? isCollected && hasFinalizer : builtin === "OSError";
     const dealloc = hasDealloc
       ? this.function(`dealloc${name}`, "dealloc", [
         hasFinalizer && ["finalize"],
@@ -100,7 +100,9 @@ export class TypeMaker {
         ["log", ID],
         weakRefs !== "none" && ["clear-weakrefs"],
         make.below(12) === 0 && !parent?.hasWeakRefs && ["collect"],
-        ...emptying(builtin === "OSError" && !this.isFaulty() ? "clear" : make.pick(["clear", "release"])),
+        ...emptying(
+          (tracksAgain || builtin === "OSError") && !this.isFaulty() ? "clear" : make.pick(["clear", "release"]),
+        ),
         tracksAgain && ["track"],
         endsInBase ? toBase("dealloc") : ["free"],
         !parent && ["release-type"],

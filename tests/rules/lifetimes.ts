@@ -1,6 +1,6 @@
 import { exec, method } from "./templates.ts";
 
-const NODE = `const Node = struct({ ob_base: "PyObject", link: "PyObject*", weak: "PyObject*" });
+const NODE = `const Node = struct({ ob_base: "PyObject", link: "PyObject*", weak: "PyObject*", block: "void*" });
   const members = [{ name: "link", type: Py_T_OBJECT_EX, offset: Node.offsetof("link") },
     { name: "__weaklistoffset__", type: Py_T_PYSSIZET, offset: Node.offsetof("weak"), flags: Py_READONLY }];`;
 const CORRECT = {
@@ -29,7 +29,7 @@ function node(lines, blamed = "") {
     ${line.use}
     PyGC_Collect(); Py_DECREF(self); Py_DECREF(T);`,
     "",
-    `${NODE}
+    `${NODE} ${line.before ?? ""}
     function traverse(self, visit, arg) { ${mark("traverse")}
       ${line.visitType} ${line.visit} return 0;
     }
@@ -63,6 +63,12 @@ export default [
   ["dealloc-keeps-weakrefs", "one is left", without("weakRefs", "dealloc", { use: `PyModule_Add(module, "ref", PyWeakref_NewRef(self, null));` })],
   ["dealloc-without-free", "no tp_free", without("free", "dealloc")],
   ["dealloc-raises", "an unchecked call", node({ fields: `clear(self); «PyErr_SetString(PyExc_ValueError, "late"); →»` })],
+  ["dealloc-raises", "it clears one", node({ fields: "clear(self); «PyErr_Clear(); →»",
+    use: `const other = PyObject_CallNoArgs(T); PyErr_NoMemory(); Py_DECREF(other); PyErr_Clear();` }, "dealloc")],
+  ["traverse-skips-field", "an array in a block", node({ visit: `«→ Py_VISIT(items(self)?.get(0), visit, arg);»`,
+    before: `const items = (self) => Node.at(self).block && array("PyObject*").at(Node.at(self).block);`,
+    use: `Node.at(self).block = PyMem_Calloc(1, 8); items(self).set(0, PyList_New(0));`,
+    fields: "Py_DECREF(items(self).get(0)); PyMem_Free(Node.at(self).block);" }, "traverse")],
   ["dealloc-revives", "a call with self", node({ fields: "clear(self); «Py_DECREF(PyTuple_Pack(1, self)); →»" })],
   ["dealloc-calls-base-wrongly", "the type, twice", node({ releaseType: "Py_DECREF(type);\n«Py_DECREF(type); →»",
     use: `PyModule_AddObjectRef(module, "T", T); Py_DECREF(T); Py_DECREF(self); return 0;` })],
@@ -70,7 +76,7 @@ export default [
   ["clear-weakrefs-misused", "a living object", node({ use: "«PyObject_ClearWeakRefs(self); PyErr_Clear(); →»" })],
   ["tracks-freed-field", "released, not cleared", node({ fields: `«Py_XDECREF(Node.at(self).link) → clear(self)»;
     PyObject_GC_Track(self); PyObject_GC_UnTrack(self); // here` })],
-  ["revived-untracked", "finalized late", node({ slots: `PySlot_FUNC(Py_tp_finalize, (self) => void PyModule_AddObjectRef(module, "x", self)),`,
+  ["finalizes-untracked", "finalized late", node({ slots: `PySlot_FUNC(Py_tp_finalize, (self) => void PyModule_AddObjectRef(module, "x", self)),`,
     untrack: `«${CORRECT.untrack} →» if (PyObject_CallFinalizerFromDealloc(self) < 0) return; «→ ${CORRECT.untrack}»` })],
   ["traverse-skips-type", "no visit", without("visitType", "traverse")],
   ["traverse-skips-field", "a member", without("visit", "traverse")],

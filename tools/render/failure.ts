@@ -1,5 +1,7 @@
 // Exceptions, crashes and warnings, each with its hint under CPython's own line.
-import { ExtensionCrash, type Hint, type Leak, type MatrixCell, PythonError, type PythonWarning } from "../../mod.ts";
+import { PythonError } from "../../importer/host/python_error.ts";
+import type { Hint, Leak, MatrixCell, PythonWarning } from "../../mod.ts";
+import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
 import type { Finding } from "../../runtime/core/errors/hint.ts";
 import { line, place, WIDTH, wrap } from "../terminal.ts";
 

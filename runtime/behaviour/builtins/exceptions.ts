@@ -64,6 +64,10 @@ function initializer(keywordFields: readonly string[]): TypeSlots<ExceptionObj>[
     const unknown = [...keywords ?? []].filter(([name]) => !keywordFields.includes(name));
     checkNoKeywords(self.type.tp_name, new Map(unknown));
     self.setArgs(args);
+    for (const name of EXCEPTION_FIELDS[self.type.builtin.layoutName as ExceptionName] ?? []) {
+      const value = ARGUMENT_OF[name]?.(args);
+      if (value) self.fields.set(name, value);
+    }
     for (const [name, value] of keywords ?? []) self.fields.set(name, value);
   };
 }

@@ -1,6 +1,6 @@
 // `tuple` and `list`.
 import { crash } from "../../core/errors/crash.ts";
-import { error, typeError, worded } from "../../core/errors/raise.ts";
+import { error, suppressing, typeError, worded } from "../../core/errors/raise.ts";
 import { decref, hold, scoped } from "../../core/lifetime/counts.ts";
 import { listIteratorType, listType, tupleIteratorType, tupleType } from "../../core/objects/builtin_types.ts";
 import type { TypeSlots } from "../../core/objects/natives.ts";
@@ -18,7 +18,8 @@ import {
 } from "../../core/objects/values.ts";
 import { compare, compareValues, Comparison, equals, hash, isTrue, unhashable } from "../protocols/compare.ts";
 import { asSize } from "../protocols/convert.ts";
-import { checkItemCount, itemsOf, IteratorObj } from "../protocols/iteration.ts";
+import { length } from "../protocols/items.ts";
+import { checkItemCount, getIterator, itemsOf, iterate, IteratorObj } from "../protocols/iteration.ts";
 import { repr, reprOnce } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkArgumentCount, checkNoKeywords, describe } from "./describe.ts";
@@ -152,8 +153,14 @@ function setSubscript(self: ListObj, key: Obj, value: Obj | null): void {
   for (const item of old) if (item) decref(item);
 }
 
-function extend(self: ListObj, iterable: Obj): void {
-  replaceItems(self, self.items.length, 0, itemsOf(iterable));
+/** What an iterator gave before it failed stays in the list. */
+export function extend(self: ListObj, iterable: Obj): void {
+  if (iterable === self || iterable.type === listType || iterable.type === tupleType) {
+    return replaceItems(self, Infinity, 0, (iterable as SequenceObj).items);
+  }
+  const iterator = getIterator(iterable);
+  suppressing("TypeError", () => length(iterable));
+  for (const item of iterate(iterator)) insertItem(self, Infinity, item);
 }
 
 describe<ListObj>(listType, () => ({

@@ -27,7 +27,7 @@ export function freeObject(object: Obj): void {
   const death = deathOf(object);
   if (death) death.noteFree(type.home !== null && supportsWeakRefs(object) && firstWeakRef(object) !== null);
   // Freed outside a dealloc, it leaves its type for the extension to release.
-  else transfer(type);
+  else if (!object.extras?.lacksType) transfer(type);
   while (object.owned) object.home.interpreter.ledger.remove(object);
   bury(object);
 }
@@ -45,13 +45,12 @@ export function revivedByFinalizer(object: Obj): boolean {
       `PyObject_CallFinalizerFromDealloc was called on ${describeValue(object)} that is alive`,
     );
   }
+  if (object.type.has(TypeFlag.HAVE_GC) && !isTracked(object)) {
+    addFinding("finalizes-untracked", `the finalizer of ${describeValue(object)} is called after it was untracked`);
+  }
   object.count = 1;
   finalize(object);
-  if (--object.count === 0) return false;
-  if (object.type.has(TypeFlag.HAVE_GC) && !isTracked(object)) {
-    addFinding("revived-untracked", `the finalizer revived ${describeValue(object)}, which its dealloc had untracked`);
-  }
-  return true;
+  return --object.count > 0;
 }
 
 /** The built-in types whose dealloc takes for granted that the collector tracks the object, by the name of their struct. */

@@ -1,7 +1,7 @@
 import { error, isRaised, suppressing, typeError, worded } from "../../core/errors/raise.ts";
 import { hold } from "../../core/lifetime/counts.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import { StrObj } from "../../core/objects/values.ts";
+import { str, StrObj } from "../../core/objects/values.ts";
 import { existingDict, instanceDict } from "../instances/dict.ts";
 import { quote } from "./text.ts";
 
@@ -17,8 +17,14 @@ function noAttribute(object: Obj, name: string): unknown {
 export function getAttribute(object: Obj, name: string): Obj {
   const { slots } = object.type;
   const get = slots.tp_getattro ?? slots.tp_getattr;
-  if (!get) throw noAttribute(object, name);
-  return hold(get(object, name));
+  try {
+    if (!get) throw noAttribute(object, name);
+    return hold(get(object, name));
+  } catch (thrown) {
+    const fields = isRaised(thrown, "AttributeError") && thrown.exception.fields;
+    if (fields && !fields.has("name") && !fields.has("obj")) fields.set("name", str(name)).set("obj", object);
+    throw thrown;
+  }
 }
 
 export function getOptionalAttribute(object: Obj, name: string): Obj | null {

@@ -1,12 +1,14 @@
+import { takeError } from "../../core/errors/indicator.ts";
 import { typeError, wording } from "../../core/errors/raise.ts";
 import { Raised } from "../../core/errors/raised.ts";
-import { releaseAllBut } from "../../core/lifetime/counts.ts";
+import { failure } from "../../core/gate.ts";
+import { put, releaseAllBut, releaseSince } from "../../core/lifetime/counts.ts";
 import { FunctionObj } from "../../core/objects/callables.ts";
 import type { Natives } from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import { str, StrObj, tuple, TupleObj } from "../../core/objects/values.ts";
-import { temporaries } from "../../core/state/thread.ts";
+import { temporaries, thread } from "../../core/state/thread.ts";
 import { TypeFlag } from "../../facts/flags.ts";
 import { adapt } from "../slots/adapters.ts";
 import { repr } from "./text.ts";
@@ -35,8 +37,15 @@ export function call(callable: Obj, args: readonly Obj[], keywords: Keywords = n
   try {
     return releaseAllBut(mark, dispatch(callable, args, keywords));
   } catch (thrown) {
-    throw blame(thrown, callable);
+    throw blame(thrown instanceof Raised && !thread.error ? afterReleasing(mark, thrown) : thrown, callable);
   }
+}
+
+/** What a failed call has made dies while its exception is set, so a careless dealloc can lose that. */
+function afterReleasing(mark: number, { exception }: Raised): Raised {
+  put(thread, "error", exception);
+  releaseSince(mark);
+  return thread.error ? new Raised(takeError()!) : failure(null, true);
 }
 
 function dispatch(callable: Obj, args: readonly Obj[], keywords: Keywords): Obj {

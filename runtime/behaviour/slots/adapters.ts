@@ -61,7 +61,7 @@ const nothing: Result = {
   failed: undefined,
   toC: () => undefined,
   fromC() {
-    if (thread.error) throw new Raised(takeError()!);
+    if (thread.error && thread.error !== thread.dying?.pending) throw new Raised(takeError()!);
   },
 };
 const nextItem: Result = {

@@ -1,6 +1,6 @@
 import { formatLocation, type SourceLocation } from "../../facts/location.ts";
 import type { RuleName } from "../../facts/rules.ts";
-import { ExceptionObj } from "../objects/exception.ts";
+import type { ExceptionObj } from "../objects/exception.ts";
 import { currentProcess, thread } from "../state/thread.ts";
 import { type Details, type Hint, hintFor, type Place } from "./hint.ts";
 

@@ -102,18 +102,18 @@ function destroy(object: Obj, postponed?: Death["postponed"]): Death["postponed"
   const { type } = object;
   // Most deaths run no code at all.
   if (type.isPlainValue && !object.extras) return void (object.home = Death.graveFor(object));
-  const { error, site } = thread;
+  const { site } = thread;
   const mark = temporaries.length;
   const death = thread.dying = new Death(object, thread.dying, postponed);
-  thread.error = null;
+  if (death.pending) hold(death.pending);
   try {
     callDealloc(type.slots.tp_dealloc!, object);
   } catch (thrown) {
     if (!(thrown instanceof Raised)) throw thrown;
     death.raised(thrown.exception);
+    if (death.pending) put(thread, "error", thrown.exception);
   } finally {
     thread.dying = death.outer;
-    thread.error = error;
     thread.site = site;
   }
   death.end();

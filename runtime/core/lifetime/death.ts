@@ -8,7 +8,7 @@ import type { ExceptionObj } from "../objects/exception.ts";
 import type { ModuleObj } from "../objects/module.ts";
 import type { Home, Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
-import { thread } from "../state/thread.ts";
+import { currentProcess, thread } from "../state/thread.ts";
 import { auditFields, nameOfField } from "./fields.ts";
 import { isTracked, untrack } from "./tracking.ts";
 
@@ -19,6 +19,8 @@ export class Death {
   readonly postponed: (readonly [Obj, boolean])[];
   /** The extension's dealloc function, once it has been called. */
   code: unknown = null;
+  /** The exception that was set when it began, which its dealloc sees and must leave as it is. */
+  readonly pending: ExceptionObj | null = thread.error;
   hasReleasedType = false;
   /** Whether the built-in base has released its part. */
   hasEmptiedBase = false;
@@ -60,7 +62,8 @@ export class Death {
     this.code = code;
     if (!isFirst || !this.type.home) return;
     thread.site = originOf(code);
-    this.type.home.interpreter.ledger.add(this.type);
+    // What comes back from a free list by hand has a reference to its type that the extension took itself.
+    if (!this.object.extras?.lacksType) this.type.home.interpreter.ledger.add(this.type);
   }
 
   /** Extension code has given up a reference. */
@@ -90,29 +93,29 @@ export class Death {
   }
 
   raised(exception: ExceptionObj): void {
-    const text = writeUnraisable(exception);
-    this.report(
-      "dealloc-raises",
-      `leaves an exception set: ${exception.type.name}: ${text}`,
-      exception.site ?? this.place.origin,
-    );
+    const text = this.pending ? currentProcess().services.textOf(exception) : writeUnraisable(exception);
+    const problem = this.pending ? `replaces the pending ${this.pending.type.name} with` : "leaves an exception set:";
+    this.report("dealloc-raises", `${problem} ${exception.type.name}: ${text}`, exception.site ?? this.place.origin);
   }
 
   end(): void {
     const { object, type } = this;
-    if (object.home!.live && object.count) {
-      // It lives on, and with it its reference to its type.
-      if (this.code && type.home) type.home.interpreter.ledger.remove(type);
-      return;
+    if (this.pending && !thread.error && this.code) {
+      this.report("dealloc-raises", `clears the ${this.pending.type.name} that was pending`);
     }
-    if (object.home!.live) {
-      this.report("dealloc-without-free", "does not free the object");
-      this.#fields = object.memory?.pointers ?? null;
-      bury(object);
-    }
+    if (object.home!.live) return this.#endUnfreed();
     if (type.home) this.#audit();
     if (object.stateBytes?.pointers) this.#auditState(object as ModuleObj);
     if (type.flaw) throw crash("out-of-bounds", `an instance of '${type.tp_name}' ${type.flaw}`, type);
+  }
+
+  /** It was revived, or waits in a free list, or its dealloc has forgotten to free it. */
+  #endUnfreed(): void {
+    const { object, type } = this;
+    const lacksType = object.more.lacksType = this.hasReleasedType || this.hasReleased(type);
+    if (!lacksType && this.code && type.home) type.home.interpreter.ledger.remove(type);
+    if (object.count || object.more.stored || currentProcess().services.staticValues().includes(object)) return;
+    this.report("dealloc-without-free", "does not free the object");
   }
 
   #auditState(module: ModuleObj): void {

@@ -3,7 +3,7 @@ import { crash, describeValue } from "../errors/crash.ts";
 import { addFinding } from "../errors/findings.ts";
 import type { Place } from "../errors/hint.ts";
 import type { Doubt, Obj } from "../objects/object.ts";
-import { temporaries, thread } from "../state/thread.ts";
+import { currentProcess, temporaries, thread } from "../state/thread.ts";
 import { decref, incref } from "./counts.ts";
 import { confirmDoubt, DEEDS, noteDoubt } from "./doubts.ts";
 
@@ -52,23 +52,60 @@ function releasedTooOften(object: Obj): Error {
   });
 }
 
+/** The release that may yet prove to be of an item's reference, made just before the item is overwritten. */
+let early: { readonly object: Obj; readonly crash: Error; readonly hadCrashed: boolean } | null = null;
+
+/** The crash is in the thread state, so the gate throws it when the extension's function returns. */
+function releaseUnowned(object: Obj): void {
+  const mayBeItem = thread.depth > 0 && !thread.crash && !thread.dying && !object.extras?.doubt;
+  const hadCrashed = currentProcess().hasCrashed;
+  const crash = releasedTooOften(object);
+  if (!mayBeItem) throw crash;
+  early = { object, crash, hadCrashed };
+}
+
+/** Gives extension code the reference of an item that it has overwritten, unless it has released that already. */
+export function takeOverwritten(item: Obj): void {
+  if (early?.object !== item || early.crash !== thread.crash) return void transfer(item);
+  thread.crash = null;
+  currentProcess().hasCrashed = early.hadCrashed;
+  early = null;
+  decref(item);
+}
+
 export function release(object: Obj): void {
   if (!object.home) return;
   if (!object.owned && object.extras?.doubt?.kind === "handed") confirmDoubt(object);
-  if (!object.owned) throw releasedTooOften(object);
+  if (!object.owned) return releaseUnowned(object);
   giveUp(object, "released");
   decref(object);
+}
+
+/** A function that steals may come just before the `Py_INCREF` that pays for it, so the finding waits. */
+function supply(object: Obj, place?: Place): void {
+  const message = `${describeValue(object)} was handed over, but not owned`;
+  const where = { origin: place?.origin ?? thread.site, related: [["made", object.made]] } as const;
+  const { more } = incref(object);
+  const call = thread.calls;
+  if (place || more.owedIn !== null) return addFinding("borrowed-result", message, where);
+  more.owedIn = call;
+  currentProcess().checks.push(() => {
+    if (more.owedIn === call) addFinding("borrowed-result", message, where);
+    more.owedIn = null;
+  });
+}
+
+/** `Py_INCREF`. */
+export function takeReference(object: Obj): void {
+  if (object.extras?.owedIn === thread.calls) object.extras.owedIn = null;
+  else own(object);
 }
 
 /** Makes a temporary of a reference that extension code hands over. One that it does not own is reported, and supplied. */
 export function takeOver<T extends Obj>(object: T, place?: Place): T {
   if (!object.home) return object;
   if (object.owned) giveUp(object, "handed", place);
-  else {
-    const message = `${describeValue(object)} was handed over, but not owned`;
-    addFinding("borrowed-result", message, { origin: place?.origin, related: [["made", object.made]] });
-    incref(object);
-  }
+  else supply(object, place);
   temporaries.push(object);
   return object;
 }

@@ -3,7 +3,7 @@ import { TypeFlag } from "../../facts/flags.ts";
 import { originOf, type SourceLocation } from "../../facts/location.ts";
 import { describeValue } from "../errors/crash.ts";
 import { addFinding } from "../errors/findings.ts";
-import type { Memory } from "../memory/memory.ts";
+import { Address, type Memory } from "../memory/memory.ts";
 import { ModuleObj } from "../objects/module.ts";
 import { extensionCodeOf, isAdapted } from "../objects/natives.ts";
 import { Obj } from "../objects/object.ts";
@@ -40,6 +40,9 @@ export class TraversalAudit {
   /** For each object, how many of the extension's references to it have been reported, and last by which function. */
   readonly #claims = new Map<Obj, { count: number; site: SourceLocation | null }>();
 
+  /** A block may be shared, so its report is dropped if any object that points to it visits what it holds. */
+  readonly #blocks = new Map<Memory, (() => void) | null>();
+
   concerns(object: Obj): boolean {
     return object instanceof ModuleObj && object.state !== null || traverserOf(object.type) !== null;
   }
@@ -71,6 +74,17 @@ export class TraversalAudit {
     for (const [offset, value] of skippedFields(object.memory, visits)) {
       skips("traverse-skips-field", `the '${value.type.tp_name}' in ${nameOfField(type, offset)}`);
     }
+    for (const pointer of object.memory?.pointers?.values() ?? []) {
+      if (!(pointer instanceof Address) || pointer.memory.owner || pointer.memory.freed) continue;
+      const [skipped] = skippedFields(pointer.memory, visits);
+      const what = skipped && `the '${skipped[1].type.tp_name}' in a block that the instance points to`;
+      if (!what || !this.#blocks.has(pointer.memory)) {
+        this.#blocks.set(
+          pointer.memory,
+          what ? () => skips("traverse-skips-field", what) : null,
+        );
+      }
+    }
     if (object instanceof ModuleObj) {
       for (const [offset, value] of skippedFields(object.stateBytes, visits)) reportSkippedState(object, offset, value);
     }
@@ -79,6 +93,7 @@ export class TraversalAudit {
 
   /** A reference that is reported and not owned would have CPython clear what is in use. Here the object is spared. */
   end(): void {
+    for (const report of this.#blocks.values()) report?.();
     for (const [object, { count, site }] of this.#claims) {
       if (count <= object.owned) continue;
       if (object.extras?.doubt) confirmDoubt(object);

@@ -35,6 +35,10 @@ export class Extras {
   /** The first weak reference to it, unless its type keeps that in its bytes. */
   firstWeakRef: WeakRefObj | null = null;
   isFinalized = false;
+  /** Whether its dealloc released its type, and kept it for later. */
+  lacksType = false;
+  /** The entry into extension code in which a reference to it was handed over before one was taken. */
+  owedIn: number | null = null;
   /** Whether a finding says already why it will leak. */
   isExplained = false;
 }

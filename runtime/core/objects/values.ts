@@ -1,6 +1,8 @@
+import { TypeFlag } from "../../facts/flags.ts";
 import { decref, keep, put } from "../lifetime/counts.ts";
 import { untrack } from "../lifetime/tracking.ts";
 import * as types from "./builtin_types.ts";
+import { thread } from "../state/thread.ts";
 import { Entries } from "./entries.ts";
 import { Obj, type Visit } from "./object.ts";
 import type { TypeObj } from "./type.ts";
@@ -161,8 +163,8 @@ export const True: IntObj = new IntObj(1, types.boolType);
 export const False: IntObj = new IntObj(0, types.boolType);
 export const EMPTY_TUPLE: TupleObj = new TupleObj([]);
 
-// As in CPython, -5 to 256 are immortal.
-const SMALL_INTS = Array.from({ length: 262 }, (_, index) => new IntObj(index - 5));
+// As in CPython, small ints are immortal, from -5 on.
+const SMALL_INTS = Array.from({ length: 1030 }, (_, index) => new IntObj(index - 5));
 
 export function normalized(value: Integer): Integer {
   if (typeof value === "number") return Number.isSafeInteger(value) ? value + 0 : BigInt(value);
@@ -171,7 +173,9 @@ export function normalized(value: Integer): Integer {
 
 export function int(value: Integer): IntObj {
   const exact = normalized(value);
-  return typeof exact === "number" && exact >= -5 && exact <= 256 ? SMALL_INTS[exact + 5] : new IntObj(exact);
+  const isSmall = typeof exact === "number" && exact >= -5 &&
+    (exact <= 256 || exact <= 1024 && thread.home?.interpreter.process.profile.policies.intsImmortalTo1024);
+  return isSmall ? SMALL_INTS[exact + 5] : new IntObj(exact);
 }
 
 export function bool(value: unknown): IntObj {
@@ -191,7 +195,12 @@ export function strOrNone(value: string | null | undefined): Obj {
 }
 
 export function tuple(items: readonly Obj[]): TupleObj {
-  return items.length ? new TupleObj(items) : EMPTY_TUPLE;
+  if (!items.length) return EMPTY_TUPLE;
+  const made = new TupleObj(items);
+  const isPlain = made.home?.interpreter.process.profile.policies.plainTuplesUntracked &&
+    items.every((item) => item && !item.type.has(TypeFlag.HAVE_GC));
+  if (isPlain) untrack(made);
+  return made;
 }
 
 export function dictOf(entries: Iterable<readonly [string, Obj]>): DictObj {

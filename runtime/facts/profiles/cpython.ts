@@ -99,6 +99,8 @@ export const cpython315: Profile = Object.freeze<Profile>({
     dictDescriptorsShared: true,
     immortalCountIsLargest: false,
     moduleDictTrackedFirst: true,
+    plainTuplesUntracked: true,
+    intsImmortalTo1024: true,
     initRunsInMain: true,
     legacyChecksExtensions: false,
   },
@@ -147,6 +149,8 @@ export const cpython314: Profile = derive(cpython315, {
     importLooksForCached: true,
     weakrefsOutlastFinalizers: false,
     dictDescriptorsShared: false,
+    plainTuplesUntracked: false,
+    intsImmortalTo1024: false,
   },
   wording: { ...WORDING_BEFORE_PYSLOT, ...badSlotAt("../Objects/typeobject.c:5474") },
 }, "recorded");

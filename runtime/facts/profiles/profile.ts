@@ -132,6 +132,10 @@ export interface Policies {
   readonly immortalCountIsLargest: boolean;
   /** Whether a module's dict is tracked before the module, even while it is empty. */
   readonly moduleDictTrackedFirst: boolean;
+  /** Whether a tuple that is made of objects which the collector does not look after is never tracked. */
+  readonly plainTuplesUntracked: boolean;
+  /** Whether the immortal ints go up to 1024; else to 256. */
+  readonly intsImmortalTo1024: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */
