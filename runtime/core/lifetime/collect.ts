@@ -9,7 +9,7 @@ import type { InterpreterState } from "../state/interpreter.ts";
 import { currentInterpreter } from "../state/thread.ts";
 import { decref, incref, scoped } from "./counts.ts";
 import { deathOf } from "./death.ts";
-import { mayBeInCycle, NOT_COLLECTING, TrackedList, UNREACHABLE, untrack } from "./tracking.ts";
+import { mayBeInCycle, NOT_COLLECTING, TrackedList, UNREACHABLE, untrack, isTracked } from "./tracking.ts";
 import { TraversalAudit } from "./traversal_audit.ts";
 
 function traverse(object: Obj, visit: Visit): void {
@@ -80,8 +80,10 @@ class Collection {
 
   /** Gives the number of unreachable objects. */
   run(): number {
-    const { old, young, process: { profile: { policies } } } = this.interpreter;
+    const { old, young, modules, process: { profile: { policies } } } = this.interpreter;
     for (const list of [old, young]) this.#candidates.absorb(list);
+    // Start-up leaves `sys.modules` in the middle generation, which a full collection takes last.
+    if (!isTracked(modules)) this.#candidates.add(modules);
     countOutside(this.#candidates, new TraversalAudit());
     moveUnreachable(this.#candidates, this.#unreachable);
     this.#untrackPlainContainers(policies.dictsTrackedLazily);
@@ -110,7 +112,7 @@ class Collection {
   #untrackPlainContainers(withDicts: boolean): void {
     for (const kind of withDicts ? [tupleType, dictType] : [tupleType]) {
       for (const object of this.#candidates.toArray().filter(({ type }) => type === kind)) {
-        let isPlain = object.isComplete;
+        let isPlain = object.isComplete && object !== this.interpreter.modules;
         object.traverse((item) => isPlain &&= !mayBeInCycle(item));
         if (isPlain) untrack(object);
       }

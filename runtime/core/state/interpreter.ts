@@ -25,7 +25,7 @@ export interface Pin {
 
 export class InterpreterState {
   readonly home: Home = { interpreter: this, live: true };
-  /** `sys.modules`. It never dies, and the collector takes what it holds as reached from outside. */
+  /** `sys.modules`. It never dies. */
   readonly modules: DictObj = Object.assign(immortal(() => new DictObj()), { home: this.home });
   /** What `PyState_FindModule` finds. */
   readonly modulesByDef: Entries<PyModuleDef> = new Entries();
