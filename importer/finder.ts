@@ -1,5 +1,5 @@
 // Finds what a module's name stands for: a library, or a package's folders.
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import type * as capi from "../runtime/capi/mod.ts";
 import { isBinaryFile, openBinary } from "./binary/files.ts";
 import { BinaryLibrary } from "./binary/library.ts";
@@ -51,9 +51,20 @@ export class Finder {
     return found;
   }
 
+  /** The library whose `__file__` this is, whatever module is to be made of it. */
+  at(origin: string): Found | null {
+    const known = [...this.#libraries.keys()].map((name) => this.find(name, null)!).find((each) =>
+      each.origin === origin
+    );
+    return known ?? (kindOf(origin) === "file" ? this.#of(origin, basename(origin).split(".")[0]) : null);
+  }
+
   #given(name: string): Found | null {
-    let library = this.#libraries.get(name);
-    if (library === undefined) return null;
+    const library = this.#libraries.get(name);
+    return library === undefined ? null : this.#of(library, name);
+  }
+
+  #of(library: Library, name: string): Found {
     if (typeof library === "string" && isBinaryFile(library)) library = openBinary(library, name) as unknown as Library;
     if (library instanceof BinaryLibrary) return { library, origin: library.binary.file, folders: null };
     if (typeof library !== "string") return { library, origin: `<library ${name}>`, folders: null };

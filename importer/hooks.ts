@@ -1,5 +1,6 @@
 // Looks for a library's hook, and runs the export hook (PEP 793).
 import type Punycode from "punycode";
+import { withName } from "../runtime/behaviour/builtins/importlib.ts";
 import { moduleFromSlots } from "../runtime/behaviour/modules/create.ts";
 import { quote } from "../runtime/behaviour/protocols/text.ts";
 import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
@@ -61,7 +62,7 @@ function missingHook(extension: Extension, exports: Record<string, unknown>): Ra
   const hook = exports[ignored ?? present[0]];
   const raised = refusal("missing-hook", { hooks: wanted.join(" or "), fix }, { origin: originOf(hook) ?? start });
   if (ignored?.startsWith("PyModExport")) noteDraft(raised, hook, null);
-  return raised;
+  return withName(raised, extension.name.split(".").at(-1)!, extension.origin);
 }
 
 export function findHook(extension: Extension, exports: Record<string, unknown>): [HookKind, unknown] {

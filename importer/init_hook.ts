@@ -103,7 +103,7 @@ export class InitHooks {
 
   /** An interpreter that made a module's first copy takes that copy with it. */
   forgetCopiesOf({ modulesByDef, kind }: InterpreterState): void {
-    if (kind === "main") this.#copies.clear();
+    if (kind === "main") { for (const table of [this.#copies, this.#cache]) table.clear(); }
     for (const { def } of modulesByDef.values() as Iterable<ModuleObj>) if (def) this.#copies.delete(def);
   }
 
@@ -149,7 +149,9 @@ export class InitHooks {
     const copy = this.#copies.get(def);
     if (!copy) return null;
     tracer()?.({ event: "note", text: "a single-phase module with global state: the first module's dict is copied" });
-    const module = newModule(str(extension.name));
+    // A module that is there already is filled in again.
+    const present = currentInterpreter().modules.entries.get(extension.name);
+    const module = present instanceof ModuleObj ? present : newModule(str(extension.name));
     dictUpdate(module.dict, copy);
     module.requiresGil = requiresGil;
     return register(extension, def, module);

@@ -112,7 +112,7 @@ const command: Command = {
   options: {
     cases: { value: "N", help: "how many (default: 300)" },
     seed: { value: "N", help: "which ones (default: 1)" },
-    family: { value: "NAME", help: "only modules, types, protocols or graphs" },
+    family: { value: "NAME", help: "only modules, types, protocols, graphs, static or classes" },
     debug: {
       value: "PYTHON",
       help: "a debug build, to tell undefined behaviour from a disagreement",

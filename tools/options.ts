@@ -55,3 +55,9 @@ export function withTimeout<T>(args: Arguments, work: () => T): T {
     throw (thrown as { code?: string })?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT" ? timedOut(seconds) : thrown;
   }
 }
+
+export const WARNINGS: Option = { value: "ACTION", help: "default, or error to raise them as -W error does" };
+
+export function warningsOption(args: Arguments): "default" | "error" | undefined {
+  return args.choice("warnings", ["default", "error"] as const);
+}

@@ -1,4 +1,4 @@
-import { newSpec } from "../../runtime/behaviour/builtins/module.ts";
+import { newSpec } from "../../runtime/behaviour/builtins/importlib.ts";
 import type { PythonWarning } from "../../runtime/core/errors/hint.ts";
 import { enter, objectResult } from "../../runtime/core/gate.ts";
 import { collect } from "../../runtime/core/lifetime/collect.ts";

@@ -31,6 +31,8 @@ export interface MatrixOptions {
   readonly profiles?: readonly (string | Profile)[];
   /** Builds one binary for this ABI, and not one for each profile. */
   readonly abi?: string;
+  /** With `"error"`, a warning fails the import. */
+  readonly warnings?: "default" | "error";
 }
 
 function cell(name: string, options: RuntimeOptions, kind: InterpreterKind): MatrixCell {
@@ -79,6 +81,8 @@ export function defaultProfilesFor({ binary }: ExtensionFile): readonly Profile[
 export function matrixOf(extension: ExtensionFile, options: MatrixOptions): MatrixCell[] {
   const { name, options: finding } = extension;
   return (options.profiles ?? defaultProfilesFor(extension)).flatMap((profile) =>
-    INTERPRETER_KINDS.map((kind) => cell(name, { ...finding, profile, abi: options.abi }, kind))
+    INTERPRETER_KINDS.map((kind) =>
+      cell(name, { ...finding, profile, abi: options.abi, warnings: options.warnings }, kind)
+    )
   );
 }

@@ -1,7 +1,7 @@
 import { readyBuiltins } from "../../runtime/behaviour/builtins/mod.ts";
 import type { Finding, Leak } from "../../runtime/core/errors/hint.ts";
 import { collect } from "../../runtime/core/lifetime/collect.ts";
-import { endProcess } from "../../runtime/core/lifetime/shutdown.ts";
+import { endProcess, endPython } from "../../runtime/core/lifetime/shutdown.ts";
 import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/core/state/interpreter.ts";
 import { Process } from "../../runtime/core/state/process.ts";
 import { thread, within } from "../../runtime/core/state/thread.ts";
@@ -30,25 +30,28 @@ export interface RuntimeOptions {
   readonly abi?: string;
   /** `PYTHON_GIL`: on a free-threaded profile, forces the GIL on or off. */
   readonly gil?: boolean | 0 | 1;
+  /** `-W error`: with `"error"`, every interpreter starts with `warningsAreErrors` set. */
+  readonly warnings?: "default" | "error";
   /** Is told each step of the import machinery. */
   readonly trace?: (event: TraceEvent) => void;
 }
 
-const OPTIONS = ["profile", "path", "libraries", "abi", "gil", "trace"];
+const OPTIONS = ["profile", "path", "libraries", "abi", "gil", "warnings", "trace"];
 
 export function startProcess(options: RuntimeOptions): { process: Process; importer: Importer } {
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (unknown) throw new InputError(`unknown option "${unknown}"${didYouMean(unknown, OPTIONS)}`);
-  const { path = [], libraries = {}, abi, gil, trace = null } = options;
+  const { path = [], libraries = {}, abi, gil, warnings = "default", trace = null } = options;
   const profile = resolveProfile(options.profile);
   if (!Array.isArray(path)) throw new InputError("path must be an array of folders");
   if (![undefined, true, false, 0, 1].includes(gil)) throw new InputError("gil must be true, false, 0 or 1");
   if (gil !== undefined && !gil && !profile.freeThreaded) {
     throw new InputError(`${profile.name} cannot run without the GIL`);
   }
+  if (warnings !== "default" && warnings !== "error") throw new InputError(`warnings must be "default" or "error"`);
   if (!thread.home) readyBuiltins();
   const importer = new Importer(new Finder(path, libraries), new Libraries(profile, targetOf(profile, abi)));
-  const process = new Process(profile, importer, gil === undefined ? null : Boolean(gil));
+  const process = new Process(profile, importer, gil === undefined ? null : Boolean(gil), warnings === "error");
   process.trace = trace;
   return { process, importer };
 }
@@ -67,8 +70,7 @@ export function startProcess(options: RuntimeOptions): { process: Process; impor
 export class Runtime implements Disposable {
   /** The interpreter that it emulates. */
   readonly profile: Profile;
-  /** The main interpreter. */
-  readonly main: Interpreter;
+  #main: Interpreter;
   readonly #process: Process;
   readonly #importer: Importer;
 
@@ -78,7 +80,12 @@ export class Runtime implements Disposable {
     this.#process = process;
     this.#importer = importer;
     this.profile = process.profile;
-    this.main = new HostInterpreter(process.main, importer);
+    this.#main = new HostInterpreter(process.main, importer);
+  }
+
+  /** The main interpreter. After `restart()` it is a new one. */
+  get main(): Interpreter {
+    return this.#main;
   }
 
   /** The references that extension code still owned at `close()`. Empty until then. */
@@ -118,6 +125,21 @@ export class Runtime implements Disposable {
     checkNotInExtension("collect");
     const { main, interpreters } = this.#process;
     fromHost(main, () => cycles && interpreters.forEach((each) => within(each, collect)));
+  }
+
+  /**
+   * `Py_Finalize`, then `Py_Initialize`: every interpreter ends, and a new main one starts. Libraries stay loaded, and
+   * keep their statics and their static types.
+   */
+  restart(): void {
+    checkNotInExtension("restart a runtime");
+    const process = this.#process;
+    try {
+      fromHost(process.main, () => endPython(process));
+    } finally {
+      process.startAgain();
+      this.#main = new HostInterpreter(process.main, this.#importer);
+    }
   }
 
   /** Ends every interpreter, and fills in `leaks` and their findings. `using` does the same. */

@@ -15,7 +15,7 @@ import { CAPI_SPECIFIER, type Unit, type Use } from "./unit.ts";
 type Node = Acorn.AnyNode;
 
 /** Fields that mark an object literal as one of the C API's structs. */
-const STRUCT_FIELDS = /^(sl_[a-z]+|slots?|ml_name|m_name|m_slots|m_size|offset|get|set|type)$/;
+const STRUCT_FIELDS = /^(sl_[a-z]+|slots?|ml_name|tp_name|m_name|m_slots|m_size|offset|get|set|type)$/;
 
 function isStruct(node: Node | null): boolean {
   return node?.type === "ObjectExpression" &&

@@ -7,7 +7,7 @@ import { typeDataOffset } from "./instances/layout.ts";
 import type { ModuleDefinition } from "./modules/definition.ts";
 import { exceptionText } from "./protocols/text.ts";
 import type { TypeDefinition } from "./types/definition.ts";
-import { checkBounds } from "./types/layout.ts";
+import { checkBounds, type TypePlaces } from "./types/layout.ts";
 import { scalarOf } from "./types/members.ts";
 
 function isChecking(): boolean {
@@ -36,7 +36,15 @@ export function inspectType(type: TypeObj, definition: TypeDefinition): void {
   adviseOnLayout(type, definition);
 }
 
-function adviseOnLayout(type: TypeObj, definition: TypeDefinition): void {
+/** `PyType_Ready` checks no size or offset. */
+export function inspectStaticType(type: TypeObj): void {
+  if (!isChecking()) return;
+  const places = { place: type, at: () => type, basicsize: type.tp_basicsize, extraSize: 0 };
+  checkBounds(type, places);
+  adviseOnLayout(type, places);
+}
+
+function adviseOnLayout(type: TypeObj, definition: TypePlaces & Pick<TypeDefinition, "basicsize" | "extraSize">): void {
   const { sizes, layouts } = currentProfile();
   const { basicsize, extraSize } = definition;
   if (basicsize % sizes.pointer && !type.tp_itemsize) {

@@ -9,6 +9,7 @@ import {
   singlePhaseModule,
 } from "../behaviour/modules/create.ts";
 import { asModule, executeDef, executeModule, moduleName } from "../behaviour/modules/execute.ts";
+import { needsGil } from "../behaviour/modules/isolation.ts";
 import { setAttribute } from "../behaviour/protocols/attributes.ts";
 import { strObject } from "../behaviour/protocols/text.ts";
 import { error, typeError } from "../core/errors/raise.ts";
@@ -20,7 +21,7 @@ import { ModuleObj } from "../core/objects/module.ts";
 import type { Obj } from "../core/objects/object.ts";
 import { int, str, StrObj } from "../core/objects/values.ts";
 import { currentInterpreter, currentProcess, thread } from "../core/state/thread.ts";
-import { use, useNumber, useOptional, useOptionalString, useString, useType } from "../core/use.ts";
+import { use, useAnyType, useNumber, useOptional, useOptionalString, useString } from "../core/use.ts";
 import type {
   Box,
   Pointer,
@@ -31,7 +32,7 @@ import type {
   PyObject,
   PySlot,
 } from "../facts/structs.ts";
-import { stolen } from "./containers.ts";
+import { checked, stolen } from "./containers.ts";
 import { store } from "./out.ts";
 
 /** The first field of a `PyModuleDef`, which may also be left out. */
@@ -176,7 +177,8 @@ export function PyModule_AddStringConstant(module: PyObject, name: string, value
 
 /** Adds a type to a module, under the last part of its name. */
 export function PyModule_AddType(module: PyObject, type: PyObject): number {
-  const added = useType(type);
+  const added = useAnyType(type);
+  if (status(() => added.makeReady()) < 0) return -1;
   return add(module, added.tp_name.slice(added.tp_name.lastIndexOf(".") + 1), added);
 }
 
@@ -192,7 +194,7 @@ export function PyModule_SetDocString(module: PyObject, doc: string): number {
 
 /** Says whether a single-phase module needs the GIL. Only free-threaded builds have it. */
 export function PyUnstable_Module_SetGIL(module: PyObject, gil: number): number {
-  return status(() => asModule(use(module), "legacy").requiresGil = !gil);
+  return status(() => checked(module, ModuleObj).requiresGil = needsGil(gil));
 }
 
 /** Checks that a library was built for this interpreter. */

@@ -5,13 +5,13 @@ import { typeFromSlots, typeFromSpec } from "../behaviour/types/from_definition.
 import { asModuleOfType, baseByToken, getSlot, moduleByToken, moduleOfType } from "../behaviour/types/lookup.ts";
 import { qualifiedName } from "../behaviour/types/names.ts";
 import { freezeType } from "../behaviour/types/type_attributes.ts";
+import { typeError } from "../core/errors/raise.ts";
 import { guarded, newReference, predicate, status } from "../core/gate.ts";
 import { own } from "../core/lifetime/ownership.ts";
 import { typeType } from "../core/objects/builtin_types.ts";
 import { TypeObj } from "../core/objects/type.ts";
 import { dictOf, str } from "../core/objects/values.ts";
-import { use, useNumber, useOptional, useType } from "../core/use.ts";
-import { SLOTS } from "../facts/slots/table.ts";
+import { use, useAnyType, useNumber, useOptional, useType } from "../core/use.ts";
 import type { Box, Pointer, PyObject, PySlot, PyType_Spec, PyTypeObject, SlotValue } from "../facts/structs.ts";
 import { store } from "./out.ts";
 
@@ -84,7 +84,11 @@ export function PyType_GetModuleByDef(type: PyObject, def: unknown): PyObject | 
 export function PyType_GetBaseByToken(type: PyObject, token: unknown, result: Box<PyTypeObject | null> | null): number {
   if (result) store(result, null);
   return predicate(() => {
-    const base = baseByToken(useType(type), token);
+    const given = use(type);
+    if (token && !(given instanceof TypeObj)) {
+      throw typeError(`expected a type, got a '${qualifiedName(given.type)}' object`);
+    }
+    const base = baseByToken(given as TypeObj, token);
     if (base && result) store(result, own(base));
     return base !== null;
   });
@@ -122,7 +126,7 @@ export function Py_IS_TYPE(object: PyObject, type: PyObject): number {
 
 /** 1 if an object is an instance of `type` or of a subclass. */
 export function PyObject_TypeCheck(object: PyObject, type: PyObject): number {
-  return Number(use(object).type.isSubtypeOf(useType(type)));
+  return Number(use(object).type.isSubtypeOf(useAnyType(type)));
 }
 
 /** 1 for a type. */
@@ -137,17 +141,17 @@ export function PyType_CheckExact(object: PyObject): number {
 
 /** 1 if `type` is `base` or extends it. */
 export function PyType_IsSubtype(type: PyObject, base: PyObject): number {
-  return Number(useType(type).isSubtypeOf(useType(base)));
+  return Number(useAnyType(type).isSubtypeOf(useAnyType(base)));
 }
 
 /** A type's flags. */
 export function PyType_GetFlags(type: PyObject): number {
-  return useType(type).tp_flags;
+  return useAnyType(type).tp_flags;
 }
 
 /** 1 if a type has any of these flags. */
 export function PyType_HasFeature(type: PyObject, flags: number): number {
-  return Number(useType(type).has(flags));
+  return Number((useAnyType(type).tp_flags & flags) !== 0);
 }
 
 /** A type's `__name__`. New reference. */
@@ -179,12 +183,4 @@ export function PyType_GetDict(type: PyObject): PyObject | null {
 /** Says that a type's dict was changed directly. There is no cache here to reset. */
 export function PyType_Modified(type: PyObject): void {
   useType(type);
-}
-
-for (const field of ["tp_alloc", "tp_free", "tp_new", "tp_init", "tp_dealloc", "tp_traverse", "tp_clear"] as const) {
-  Object.defineProperty(TypeObj.prototype, field, {
-    get(this: TypeObj) {
-      return PyType_GetSlot(this, SLOTS[`Py_${field}`].id);
-    },
-  });
 }

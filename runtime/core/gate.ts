@@ -1,7 +1,7 @@
 // The one gate between the runtime, where exceptions are thrown, and extension code, where they are returned.
 import { LIMITS } from "../facts/limits.ts";
 import { originOf } from "../facts/location.ts";
-import { crash, crashFrom, describeValue } from "./errors/crash.ts";
+import { afterTheEnd, crash, crashFrom, describeValue } from "./errors/crash.ts";
 import type { Details, Place } from "./errors/hint.ts";
 import { setError, takeError } from "./errors/indicator.ts";
 import { tooDeep } from "./errors/raise.ts";
@@ -87,6 +87,7 @@ export function statusResult(code: unknown, result: unknown): number {
 /** The way out of the runtime: runs the body of a C API function, turning its exception into `failed`. */
 export function guarded<T, const Failed>(failed: Failed, body: () => T): T | Failed {
   currentInterpreter();
+  if (thread.home!.isOver) throw afterTheEnd();
   const [pending, mark] = [thread.error, temporaries.length];
   // Set aside, so that extension code further in is not blamed for an exception that was set before it ran.
   thread.error = null;

@@ -1,5 +1,7 @@
+import { TypeFlag } from "../facts/flags.ts";
 import { crashAfterFree } from "./errors/after_free.ts";
-import { crash, describeValue } from "./errors/crash.ts";
+import { afterTheEnd, crash, describeValue, notReady } from "./errors/crash.ts";
+import { addFinding } from "./errors/findings.ts";
 import type { Place } from "./errors/hint.ts";
 import { Obj } from "./objects/object.ts";
 import { TypeObj } from "./objects/type.ts";
@@ -13,12 +15,16 @@ export function use(value: unknown, place?: Place): Obj {
 
 function useUnusual(value: unknown, place?: Place): Obj {
   if (!(value instanceof Obj)) throw crash("bad-argument", `expected a PyObject, got ${describeValue(value)}`, place);
+  if (thread.home?.isOver) throw afterTheEnd();
   const { live, interpreter: owner } = value.home!;
   const user = thread.home?.interpreter ?? owner;
   if (owner.process !== user.process) {
     throw crash("foreign-object", `${describeValue(value)} of another runtime was used`, place);
   }
-  if (owner.gil !== user.gil) {
+  if (live && owner.kind === "main" && owner.ended && !user.ended) {
+    const message = `${describeValue(value)} from before Python was started again was used`;
+    addFinding("outlived-python", message, { origin: place?.origin, related: [["made", value.made]] });
+  } else if (owner.gil !== user.gil && (live || !owner.ended || owner.kind !== "main")) {
     const text = `${describeValue(value)} of the ${owner.kind} interpreter was used in the ${user.kind} interpreter`;
     throw crash("foreign-object", text, place);
   }
@@ -37,8 +43,15 @@ export function useAs<T extends Obj>(value: unknown, kind: abstract new (...args
   throw crash("bad-argument", `expected ${expected}, got ${describeValue(object)}`);
 }
 
-export function useType(value: unknown): TypeObj {
+/** For the functions that a static type may be given to before it is ready. */
+export function useAnyType(value: unknown): TypeObj {
   return useAs(value, TypeObj, "a type");
+}
+
+export function useType(value: unknown): TypeObj {
+  const type = useAnyType(value);
+  if (type.home || type.has(TypeFlag.READY)) return type;
+  throw notReady(type, "used");
 }
 
 /** A C string, which ends at its first NUL. */

@@ -24,6 +24,14 @@ export const TypeFlag = {
   TYPE_SUBCLASS: 1 << 31,
 } as const;
 
+/** The flags that CPython keeps to itself. They only show in `tp_flags`. */
+export const PrivateFlag = {
+  STATIC_BUILTIN: 1 << 1,
+  INLINE_VALUES: 1 << 2,
+  VALID_VERSION_TAG: 1 << 19,
+  MATCH_SELF: 1 << 22,
+} as const;
+
 /** The eight `*_SUBCLASS` flags. */
 export const SUBCLASS_FLAGS = 0xff << 24;
 

@@ -1,4 +1,5 @@
 // C's structs and function types, under C's names. A field that is left out is zero.
+import type { TypeFields } from "./type_struct.ts";
 import type { SlotValues } from "./slots/ids.ts";
 
 /** A Python object. As in the limited API, it is opaque. */
@@ -7,33 +8,8 @@ export interface PyObject {
   readonly ob_type: PyTypeObject;
 }
 
-/** A type. Read its other slots with `PyType_GetSlot`. */
-export interface PyTypeObject extends PyObject {
-  /** The name that it was made with. */
-  readonly tp_name: string;
-  /** The size of an instance, without its items. */
-  readonly tp_basicsize: number;
-  /** The size of one item. */
-  readonly tp_itemsize: number;
-  /** The `Py_TPFLAGS_*` flags. */
-  readonly tp_flags: number;
-  /** The base whose layout it extends. */
-  readonly tp_base: PyTypeObject | null;
-  /** Allocates an instance. */
-  readonly tp_alloc: allocfunc;
-  /** Frees an instance's memory. */
-  readonly tp_free: freefunc;
-  /** Makes an instance; null if the type has none. */
-  readonly tp_new: newfunc | null;
-  /** Initialises an instance. */
-  readonly tp_init: initproc;
-  /** Destroys an instance. */
-  readonly tp_dealloc: destructor;
-  /** Visits an instance's references. */
-  readonly tp_traverse: traverseproc | null;
-  /** Releases an instance's references. */
-  readonly tp_clear: inquiry | null;
-}
+/** A type, with C's fields. In the Limited API it is opaque, and `PyType_GetSlot` reads its slots. */
+export interface PyTypeObject extends PyObject, Readonly<TypeFields> {}
 
 /** A pointer into a block of bytes. It knows its bounds; read through it with `struct` or `array`. */
 export interface Pointer {
@@ -76,6 +52,8 @@ export interface SlotStruct<Id, Value> {
   sl_flags?: number;
   /** Must be 0. */
   sl_reserved?: number;
+  /** How the draft of PEP 820 spells `sl_reserved`. */
+  _sl_reserved?: number;
   /** The value of a data slot, or of any slot with `PySlot_INTPTR`. */
   sl_ptr?: Value | null;
   /** The value of a function slot. */

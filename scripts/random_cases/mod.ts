@@ -1,9 +1,11 @@
 import * as fc from "fast-check";
 import type { Case } from "../../tools/conformance/case.ts";
 import { Builder } from "./builder.ts";
+import { randomClasses } from "./classes.ts";
 import { randomGraph } from "./graphs.ts";
 import { randomModule } from "./modules.ts";
 import { randomProtocols } from "./protocols.ts";
+import { randomStaticTypes } from "./static_types.ts";
 import { randomHierarchy } from "./types.ts";
 
 export const FAMILIES = {
@@ -11,6 +13,8 @@ export const FAMILIES = {
   types: randomHierarchy,
   protocols: randomProtocols,
   graphs: randomGraph,
+  static: randomStaticTypes,
+  classes: randomClasses,
 };
 export type Family = keyof typeof FAMILIES;
 

@@ -24,8 +24,8 @@ function* simpler(item: Static): Generator<Static> {
       if (name === "collect" || name === "revive") yield { ...item, actions: item.actions!.toSpliced(index, 1) };
     }
   }
-  if (item.is !== "PyModuleDef" && item.is !== "PyType_Spec") return;
-  for (const field of Object.keys(item).filter((field) => !["is", "name", "slots"].includes(field))) {
+  if (item.is === "function" || isArray(item)) return;
+  for (const field of Object.keys(item).filter((field) => !["is", "name", "slots", "basicsize"].includes(field))) {
     yield Object.fromEntries(Object.entries(item).filter(([key]) => key !== field)) as Static;
   }
 }

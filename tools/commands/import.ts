@@ -10,7 +10,7 @@ import {
 } from "../../mod.ts";
 import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
-import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
+import { ABI, loadProfile, PROFILE, TIMEOUT, WARNINGS, warningsOption, withTimeout } from "../options.ts";
 import { showCaveats } from "../render/binary.ts";
 import { errorAsJson, isFailure, showFailure, showFinding, showLeak, showWarning } from "../render/failure.ts";
 import { showLayout } from "../render/layout.ts";
@@ -93,6 +93,7 @@ function run(args: Arguments): boolean {
     profile: loadProfile(args.one("profile") ?? binary?.usualProfile?.name),
     abi: args.one("abi"),
     gil: gil && gil === "1",
+    warnings: warningsOption(args),
     trace: args.has("trace") ? isText ? traceWriter() : (event) => events.push(event) : undefined,
   });
   const report = new Report(runtime, kind === "main" ? runtime.main : runtime.newInterpreter(kind), isText);
@@ -133,6 +134,7 @@ export const command: Command = {
     interpreter: { value: "KIND", help: "main (default), isolated, shared-gil or legacy" },
     abi: ABI,
     gil: { value: "0|1", help: "PYTHON_GIL, for a free-threaded profile" },
+    warnings: WARNINGS,
     call: { value: "NAME", repeats: true, help: "call a function with no arguments" },
     trace: { help: "tell each step of the import" },
     layout: { help: "draw an instance of each of the module's types" },

@@ -3,7 +3,7 @@ import { defaultProfilesFor, matrixOf } from "../../importer/host/matrix.ts";
 import type { Hint, MatrixCell, Profile } from "../../mod.ts";
 import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
-import { ABI, loadProfile, TIMEOUT, withTimeout } from "../options.ts";
+import { ABI, loadProfile, TIMEOUT, WARNINGS, warningsOption, withTimeout } from "../options.ts";
 import { showCaveats } from "../render/binary.ts";
 import { cellAsJson, showField } from "../render/failure.ts";
 import { line, type Part, place, printJson, shortPaths, WIDTH, wrap } from "../terminal.ts";
@@ -67,7 +67,7 @@ function showTable(cells: readonly MatrixCell[], rows: readonly Profile[]): void
 function run(args: Arguments): boolean {
   const extension = extensionFile(args.operands[0], args.one("abi"));
   const rows = args.has("profile") ? args.all("profile").map(loadProfile) : defaultProfilesFor(extension);
-  const cells = matrixOf(extension, { profiles: rows, abi: args.one("abi") });
+  const cells = matrixOf(extension, { profiles: rows, abi: args.one("abi"), warnings: warningsOption(args) });
   if (args.has("json")) printJson(cells.map(cellAsJson));
   else showTable(cells, rows);
   if (extension.binary && !args.has("json")) showCaveats(extension.binary);
@@ -80,6 +80,7 @@ export const command: Command = {
   options: {
     profile: { value: "P", repeats: true, help: "a profile's name or file (default: the released ones)" },
     abi: ABI,
+    warnings: WARNINGS,
     timeout: TIMEOUT,
   },
   run: (args) => withTimeout(args, () => run(args)),

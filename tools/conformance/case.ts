@@ -22,7 +22,14 @@ export interface ArrayStatic {
 }
 
 export interface StructStatic {
-  readonly is: "PyModuleDef" | "PyType_Spec" | "PyABIInfo" | "token";
+  readonly is:
+    | "PyModuleDef"
+    | "PyType_Spec"
+    | "PyABIInfo"
+    | "token"
+    | "PyTypeObject"
+    | `Py${string}Methods`
+    | "PyBufferProcs";
   readonly [field: string]: Value;
 }
 
@@ -80,6 +87,11 @@ export type Outcome = { readonly results: readonly Result[] } | { readonly unrec
 
 export function isArray(item: Static): item is ArrayStatic {
   return item.is.endsWith("[]");
+}
+
+/** The fields of a static type that hold a variable, which are filled in when a step uses the type. */
+export function variableFields(item: Static): [field: string, value: Value][] {
+  return item.is === "PyTypeObject" ? Object.entries(item).filter(([, value]) => marked(value, "$")) : [];
 }
 
 export function isCall(value: Value | undefined): value is Call {

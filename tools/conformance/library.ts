@@ -15,10 +15,12 @@ import {
   type Row,
   type Static,
   type Value,
+  variableFields,
 } from "./case.ts";
 import {
   API,
   BUFFER_TEXT,
+  givesStatus,
   LOGGED_LATE,
   returnsObject,
   ROW_FIELDS,
@@ -54,14 +56,20 @@ export class CaseLibrary {
     const entries = Object.entries(statics);
     // Everything gets its address first, since statics may refer to each other in any order.
     for (const [name, item] of entries) {
-      this.#addresses.set(name, item.is === "function" ? this.#function(name, item) : isArray(item) ? [] : {});
+      const blank = item.is === "PyTypeObject" ? api.PyTypeObject({}) : isArray(item) ? [] : {};
+      this.#addresses.set(name, item.is === "function" ? this.#function(name, item) : blank);
     }
     for (const [name, item] of entries) {
       const address = this.#addresses.get(name);
       if (isHook(item)) this.exports[name] = address;
       if (isArray(item)) Object.assign(address as Fields[], [...item.items.map((row) => this.#row(item, row)), {}]);
-      else if (item.is !== "function") Object.assign(address as Fields, this.#struct(item));
+      else if (item.is !== "function") this.#fill(address as Fields, this.#struct(item));
     }
+  }
+
+  #fill(struct: Fields, { ob_type, ...fields }: Fields): void {
+    if (ob_type) this.api.Py_SET_TYPE(struct as unknown as capi.PyObject, ob_type as capi.PyObject);
+    Object.assign(struct, fields);
   }
 
   /** `&name` for the address of a static. */
@@ -73,18 +81,24 @@ export class CaseLibrary {
 
   /** Fills the `$name` values of a slot array in. */
   bindVariables(name: string, scope: Scope): void {
-    const item = this.statics[name];
+    const [item, address] = [this.statics[name], this.#addresses.get(name)];
+    for (const [field, value] of variableFields(item)) {
+      if (this.api.PyType_HasFeature(address as capi.PyObject, this.api.Py_TPFLAGS_READY)) break;
+      this.#fill(address as Fields, {
+        [STRUCT_FIELDS.PyTypeObject[field]]: this.api.Py_XNewRef(this.object(value, scope)),
+      });
+    }
     if (item.is !== "PySlot[]" && item.is !== "PyType_Slot[]") return;
     item.items.forEach((row, index) => {
       if (!marked(row[1], "$")) return;
-      (this.#addresses.get(name) as Fields[])[index] = this.#row(item, row, this.#object(row[1], scope));
+      (this.#addresses.get(name) as Fields[])[index] = this.#row(item, row, this.object(row[1], scope));
     });
   }
 
   /** Makes a C API call. `more` is its out-parameter. */
   call({ call, args }: Call, scope: Scope, ...more: unknown[]): unknown {
     const values = args.map((value, index) =>
-      "ot".includes(API[call][0][index]) ? this.#object(value, scope) : this.#scalar(value)
+      "ot".includes(API[call][0][index]) ? this.object(value, scope) : this.#scalar(value)
     );
     return (this.#names[call] as (...values: unknown[]) => unknown)(...values, ...more);
   }
@@ -100,7 +114,7 @@ export class CaseLibrary {
   }
 
   /** A variable or parameter is borrowed; a literal is a new reference. */
-  #object(value: Value, scope: Scope): capi.PyObject | null {
+  object(value: Value, scope: Scope): capi.PyObject | null {
     const { api } = this;
     if (value === null) return null;
     if (isCall(value)) return this.call(value, scope) as capi.PyObject | null;
@@ -127,8 +141,8 @@ export class CaseLibrary {
     return Object.assign(slot, ...(members.length ? members : ["sl_ptr"]).map((member) => ({ [member]: second })));
   }
 
-  #struct({ is, ...fields }: Readonly<Record<string, Value>>): object {
-    if (is === "PyABIInfo" && !Object.keys(fields).length) return this.api.PyABIInfo_VAR();
+  #struct({ is, ...fields }: Readonly<Record<string, Value>>): Fields {
+    if (is === "PyABIInfo" && !Object.keys(fields).length) return { ...this.api.PyABIInfo_VAR() };
     return Object.fromEntries(
       Object.entries(fields).map(([key, value]) => [STRUCT_FIELDS[is as string][key], this.#scalar(value)]),
     );
@@ -148,7 +162,7 @@ export class CaseLibrary {
       const scope = { parameters, variable: (singleton: string) => this.#names[`Py_${singleton}`] as capi.PyObject };
       for (const action of does) {
         const result = this.call(action, scope);
-        if (API[action.call][1] === "status" ? (result as number) < 0 : !result) return failed;
+        if (givesStatus(action) ? (result as number) < 0 : !result) return failed;
       }
       const result = this.#result(item, scope);
       if (raises) api.PyErr_SetString(this.#names[`PyExc_${raises}`] as capi.PyObject, name);
@@ -190,7 +204,7 @@ export class CaseLibrary {
       return this.#scalar(returns) ?? (signature === "export" ? null : 0);
     }
     const value = returns === undefined ? "$None" : returns;
-    const object = this.#object(value, scope);
+    const object = this.object(value, scope);
     const result = marked(value, "$") || marked(value, "%") ? api.Py_XNewRef(object) : object;
     if (signature !== "send") return result;
     (third as capi.Box<unknown>).value = result;

@@ -98,22 +98,14 @@ export class Session {
     return { object: this.#hold(interpreter.value(actions[verb]() ?? null)) };
   }
 
-  /** As `types.new_class` does it: work the metaclass out, and call that. */
   #newClass(name: string, bases: readonly Argument[]): Handle {
-    const metaclass = bases.map((base) => this.#builtin("type", base))
-      .reduce(
-        (winner, other) => this.#builtin("issubclass", other, winner).toBoolean() ? other : winner,
-        this.variable("type")!,
-      );
-    // If the metaclasses conflict, `type` says so.
-    const settled = bases.every((base) =>
-      this.#builtin("issubclass", metaclass, this.#builtin("type", base)).toBoolean()
+    const { api } = this.library;
+    const ml_meth = (_: unknown, namespace: capi.PyObject): capi.PyObject | null =>
+      api.PyObject_CallMethod(namespace, "update", "({ss})", "__module__", "__main__");
+    const body = this.#hold(
+      this.interpreter.run(() => api.PyCFunction_New({ ml_name: "body", ml_meth, ml_flags: api.METH_O }, null)),
     );
-    return this.#hold(
-      (settled ? metaclass : this.variable("type")!).call(name, this.#builtin("tuple", bases), {
-        __module__: "__main__",
-      }),
-    );
+    return this.#hold(this.#fromModule("types", "new_class")!.call(name, this.#builtin("tuple", bases), null, body));
   }
 
   #attribute(object: Handle, ...path: string[]): Handle {
@@ -162,6 +154,8 @@ export class Session {
         case "optional":
         case "def":
           return api.Py_NewRef(result as capi.PyObject | null ?? api.Py_None);
+        case "readied":
+          return api.Py_XNewRef(library.object(step.args![0], scope));
         case "size":
         case "out size":
           return api.PyLong_FromLong(kind === "size" ? result as number : out.value);

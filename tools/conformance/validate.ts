@@ -142,7 +142,7 @@ function* actionProblems(each: Case, { signature, actions = [] }: FunctionStatic
   }
 }
 
-const INTEGER_FIELDS = /size$|^(flags|major|minor)$|_version$/;
+const INTEGER_FIELDS = /(size|offset)$|^(flags|major|minor)$|_version$/;
 
 function* staticProblems(each: Case): Problems {
   for (const [name, item] of Object.entries(each.static)) {

@@ -1,11 +1,15 @@
 // What a case can say. The emulator's runner, the C emitter and the validator all read these tables.
 
+import { TYPE_FIELDS } from "../../runtime/behaviour/types/static_type.ts";
+import { fieldsOf } from "../../runtime/behaviour/types/tables.ts";
+
 /** How a C API function's result becomes a step's value. */
 export type ResultKind =
   | "new"
   | "borrowed"
   | "optional"
   | "def"
+  | "readied"
   | "status"
   | "size"
   | "pointer"
@@ -38,6 +42,7 @@ export const API: Readonly<Record<string, readonly [parameters: string, result: 
   PyType_FromSpecWithBases: ["po", "new"],
   PyType_FromModuleAndSpec: ["opo", "new"],
   PyType_FromMetaclass: ["topo", "new"],
+  PyType_Ready: ["t", "readied"],
   PyType_Freeze: ["t", "status"],
   PyType_GenericAlloc: ["ti", "new"],
   PyType_GetSlot: ["ti", "pointer"],
@@ -83,6 +88,10 @@ export const SIGNATURES: Readonly<Record<string, readonly [result: string, ...pa
   releasebuffer: ["void", OBJECT, "Py_buffer *"],
   send: ["int", OBJECT, OBJECT, "PyObject **"],
 };
+
+export function givesStatus({ call }: { readonly call: string }): boolean {
+  return API[call][1] === "status" || API[call][1] === "readied";
+}
 
 export function returnsObject(signature: string): boolean {
   return SIGNATURES[signature][0] === OBJECT;
@@ -142,6 +151,20 @@ export const STRUCT_FIELDS: Readonly<Record<string, Readonly<Record<string, stri
     abi_version: "abi_version",
   },
   token: {},
+  PyTypeObject: {
+    metaclass: "ob_type",
+    ...Object.fromEntries(TYPE_FIELDS.map((field) => [field.slice(3), field])),
+  },
+  ...Object.fromEntries(
+    Object.entries({
+      PyAsyncMethods: "am",
+      PyNumberMethods: "nb",
+      PySequenceMethods: "sq",
+      PyMappingMethods: "mp",
+      PyBufferProcs: "bf",
+    })
+      .map(([struct, prefix]) => [struct, Object.fromEntries(fieldsOf(prefix).map(({ field }) => [field, field]))]),
+  ),
 };
 
 /** The C fields that each array's rows give, in order. */

@@ -1,20 +1,16 @@
-// `bytes` and `memoryview`.
+// `bytes`.
 import { error, typeError } from "../../core/errors/raise.ts";
-import { own } from "../../core/lifetime/ownership.ts";
 import { Address, checkAllocation, Memory } from "../../core/memory/memory.ts";
-import { scalarsFor } from "../../core/memory/scalars.ts";
-import { bytesIteratorType, bytesType, memoryViewType } from "../../core/objects/builtin_types.ts";
+import { bytesIteratorType, bytesType } from "../../core/objects/builtin_types.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { BytesObj, int, str } from "../../core/objects/values.ts";
 import * as values from "../../core/objects/values.ts";
-import { currentProfile } from "../../core/state/thread.ts";
-import { use } from "../../core/use.ts";
 import { allocate } from "../instances/layout.ts";
-import { bufferBytes, BufferFlag, bytesOf, fillBuffer, MemoryViewObj, viewThrough } from "../protocols/buffer.ts";
+import { bytesOf, fillBuffer } from "../protocols/buffer.ts";
 import { compareValues } from "../protocols/compare.ts";
 import { asSize } from "../protocols/convert.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
-import { at, quote } from "../protocols/text.ts";
+import { quote } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkArgumentCount, describe } from "./describe.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
@@ -94,74 +90,5 @@ describe<BytesObj>(bytesType, () => ({
         ? value.includes(byteValue(part, "byte"))
         : asText(value).includes(asText(bytesOf(part))),
     bf_getbuffer: (self, view, flags) => fillBuffer(view, self, contentsOf(self), self.value.length, true, flags),
-  },
-}));
-
-/** The `struct` module's native formats. */
-const FORMATS: Record<string, string> = {
-  "b": "char",
-  "B": "unsigned char",
-  "h": "short",
-  "H": "unsigned short",
-  "i": "int",
-  "I": "unsigned int",
-  "l": "long",
-  "L": "unsigned long",
-  "q": "long long",
-  "Q": "unsigned long long",
-  "n": "Py_ssize_t",
-  "N": "size_t",
-  "f": "float",
-  "d": "double",
-};
-
-function elementsOf({ open: buffer }: MemoryViewObj): Obj[] {
-  const format = buffer.format ?? "B";
-  const scalar = scalarsFor(currentProfile().sizes)[FORMATS[format]];
-  if (!scalar) throw error("NotImplementedError", `memoryview: unsupported format ${format}`);
-  const memory = new Memory(buffer.len, null, bufferBytes(buffer));
-  return Array.from({ length: buffer.len / scalar.size }, (_, index) => {
-    const value = scalar.read(memory, index * scalar.size) as number;
-    return "fd".includes(format) ? new values.FloatObj(value) : int(value);
-  });
-}
-
-const viewLength = ({ open }: MemoryViewObj): number => open.shape?.[0] ?? open.len / (open.itemsize || 1);
-
-describe<MemoryViewObj>(memoryViewType, () => ({
-  slots: {
-    tp_new(_, args) {
-      checkArgumentCount("memoryview", args, 1, 1);
-      const { slots, tp_name } = args[0].type;
-      if (!slots.bf_getbuffer) throw typeError(`memoryview: a bytes-like object is required, not '${tp_name}'`);
-      return viewThrough(args[0], slots.bf_getbuffer, BufferFlag.FULL_RO);
-    },
-    tp_repr: (self) => str(`<${self.buffer ? "" : "released "}memory ${at(self)}>`),
-    mp_length: viewLength,
-    sq_length: viewLength,
-    sq_item(self, index) {
-      const element = elementsOf(self)[index];
-      if (!element) throw error("IndexError", "index out of bounds on dimension 1");
-      return element;
-    },
-    bf_getbuffer(self, view, flags) {
-      if (flags & BufferFlag.WRITABLE && self.open.readonly) {
-        throw error("BufferError", "memoryview: underlying buffer is not writable");
-      }
-      Object.assign(view, self.open, { obj: own(self) });
-    },
-  },
-  methods: {
-    release: [0, 0, (self) => self.release()],
-    tobytes: [0, 0, (self) => new BytesObj(bufferBytes(self.open).slice())],
-    tolist: [0, 0, (self) => new values.ListObj(elementsOf(self))],
-  },
-  getters: {
-    obj: ({ open }) => use(open.obj ?? values.None),
-    nbytes: ({ open }) => int(open.len),
-    itemsize: ({ open }) => int(open.itemsize),
-    ndim: ({ open }) => int(open.ndim),
-    readonly: ({ open }) => values.bool(open.readonly),
-    format: ({ open }) => str(open.format ?? "B"),
   },
 }));

@@ -1,39 +1,24 @@
-// Modules, and the small classes that go with importing.
+// Modules, and `SimpleNamespace`.
 import { unraisable } from "../../core/errors/indicator.ts";
-import { error, typeError } from "../../core/errors/raise.ts";
+import { error, typeError, worded } from "../../core/errors/raise.ts";
+import { Raised } from "../../core/errors/raised.ts";
 import { hold, put } from "../../core/lifetime/counts.ts";
 import * as types from "../../core/objects/builtin_types.ts";
 import { ModuleObj, type StateFunctions } from "../../core/objects/module.ts";
 import { Obj } from "../../core/objects/object.ts";
-import { bool, dictOf, None, str, StrObj, strOrNone } from "../../core/objects/values.ts";
+import { dictOf, ListObj, None, str, StrObj } from "../../core/objects/values.ts";
 import { builtinClear, builtinDealloc } from "../instances/destroy.ts";
-import { getInstanceDict, setInstanceDict } from "../instances/dict.ts";
-import { findAttribute, getAttribute } from "../protocols/attributes.ts";
+import { getInstanceDict } from "../instances/dict.ts";
+import { findAttribute, getOptionalAttribute } from "../protocols/attributes.ts";
 import { call } from "../protocols/call.ts";
+import { isTrue } from "../protocols/compare.ts";
 import { dictUpdate } from "../protocols/dict.ts";
+import { contains } from "../protocols/iteration.ts";
 import { repr, reprOnce } from "../protocols/text.ts";
 import { adapt } from "../slots/adapters.ts";
 import { genericNew } from "../types/construct.ts";
 import { describe } from "./describe.ts";
-
-/** `importlib.machinery.ModuleSpec`. A package has `searchPath`. */
-export function newSpec(name: string, origin: string | null = null, searchPath: Obj = None): Obj {
-  const spec = new Obj(types.specType);
-  const loader = origin === null ? None : new Obj(types.loaderType);
-  if (origin !== null) put(loader, "dict", dictOf([["name", str(name)], ["path", str(origin)]]));
-  put(
-    spec,
-    "dict",
-    dictOf([
-      ["name", str(name)],
-      ["loader", loader],
-      ["origin", strOrNone(origin)],
-      ["loader_state", None],
-      ["submodule_search_locations", searchPath],
-    ]),
-  );
-  return spec;
-}
+import { keysOf } from "./dict.ts";
 
 function moduleRepr({ dict: { entries } }: ModuleObj): string {
   const spec = entries.get("__spec__")?.dict?.entries;
@@ -47,7 +32,29 @@ function getModuleAttribute(module: ModuleObj, name: string): Obj {
   if (found) return found;
   const fallback = module.dict.entries.get("__getattr__");
   if (fallback) return call(hold(fallback), [str(name)]);
-  throw error("AttributeError", `module ${module.name === null ? "" : `'${module.name}' `}has no attribute '${name}'`);
+  throw missingAttribute(module, name);
+}
+
+/** A module that is still being imported says so, as a circular import is then the likely cause. */
+function missingAttribute({ name: module, dict }: ModuleObj, name: string): Raised {
+  if (module === null) return error("AttributeError", `module has no attribute '${name}'`);
+  const ofSpec = (key: string): Obj => getOptionalAttribute(dict.entries.get("__spec__") ?? None, key) ?? None;
+  const cause = "(most likely due to a circular import)";
+  if (isTrue(ofSpec("_initializing"))) {
+    const origin = isTrue(ofSpec("has_location")) && ofSpec("origin");
+    if (origin instanceof StrObj) return worded("partial-module", { module, name, origin: origin.value });
+    return error("AttributeError", `partially initialized module '${module}' has no attribute '${name}' ${cause}`);
+  }
+  const submodules = ofSpec("_uninitialized_submodules");
+  if (submodules !== None && contains(submodules, str(name))) {
+    return error("AttributeError", `cannot access submodule '${name}' of module '${module}' ${cause}`);
+  }
+  return error("AttributeError", `module '${module}' has no attribute '${name}'`);
+}
+
+function moduleDir({ dict }: ModuleObj): Obj {
+  const own = dict.entries.get("__dir__");
+  return own ? call(hold(own), []) : new ListObj(keysOf(dict));
 }
 
 /** As in CPython, state functions wait until the state that they look after exists. */
@@ -81,36 +88,9 @@ describe<ModuleObj>(types.moduleType, () => ({
     tp_repr: (self) => str(moduleRepr(self)),
     tp_getattro: getModuleAttribute,
   },
+  methods: { __dir__: [0, 0, moduleDir] },
   members: { __dict__: (self) => self.dict },
 }));
-
-describe(types.specType, () => ({
-  slots: {
-    tp_init(self, [name, loader], keywords) {
-      if (!loader) throw typeError("ModuleSpec.__init__() missing required positional arguments: 'name' and 'loader'");
-      put(self, "dict", newSpec("").dict);
-      self.dict!.entries.set("name", name).set("loader", loader).set("origin", keywords?.get("origin") ?? None);
-    },
-    tp_repr(self) {
-      const shown = ["name", "loader", "origin"].filter((name) =>
-        name !== "origin" || getAttribute(self, name) !== None
-      );
-      return str(`ModuleSpec(${shown.map((name) => `${name}=${repr(getAttribute(self, name))}`).join(", ")})`);
-    },
-  },
-  getters: {
-    __dict__: [getInstanceDict, setInstanceDict],
-    has_location: (self) => bool(getAttribute(self, "origin") !== None),
-    parent(self) {
-      const name = getAttribute(self, "name");
-      if (getAttribute(self, "submodule_search_locations") !== None || !(name instanceof StrObj)) return name;
-      return str(name.value.slice(0, Math.max(name.value.lastIndexOf("."), 0)));
-    },
-  },
-  attributes: { __module__: str("_frozen_importlib") },
-}));
-
-describe(types.loaderType, () => ({ attributes: { __module__: str("_frozen_importlib_external") } }));
 
 describe(types.namespaceType, () => ({
   slots: {

@@ -1,4 +1,6 @@
-import { notEmulated, typeError } from "../../core/errors/raise.ts";
+import { notReady } from "../../core/errors/crash.ts";
+import { typeError } from "../../core/errors/raise.ts";
+import { Raised } from "../../core/errors/raised.ts";
 import { freeObject } from "../instances/destroy.ts";
 import { allocate } from "../instances/layout.ts";
 import * as types from "../../core/objects/builtin_types.ts";
@@ -6,14 +8,18 @@ import { MethodDescriptor } from "../../core/objects/callables.ts";
 import { TypeFlag } from "../../facts/flags.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
-import { bool, None, NotImplemented, str, True } from "../../core/objects/values.ts";
+import { bool, None, NotImplemented, str, True, tuple } from "../../core/objects/values.ts";
 import { genericGetAttribute, genericSetAttribute } from "../protocols/attributes.ts";
 import { Comparison, isTrue } from "../protocols/compare.ts";
-import type { IteratorObj } from "../protocols/iteration.ts";
+import { itemsOf, type IteratorObj } from "../protocols/iteration.ts";
 import { addressNumber, at } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { displayName } from "../types/names.ts";
+import { setClass } from "../types/reassign.ts";
 import { describe, nativeMethod } from "./describe.ts";
+import { sortItems } from "./sequences.ts";
+import { joinText } from "./str.ts";
+import { abstractMethodsOf } from "./type.ts";
 
 // `object` takes no arguments, but lets them pass when a subclass overrides just the other of these two to use them.
 function objectNew(type: TypeObj, args: readonly Obj[], keywords: Keywords): Obj {
@@ -23,27 +29,20 @@ function objectNew(type: TypeObj, args: readonly Obj[], keywords: Keywords): Obj
     }
     if (type.slots.tp_init === objectInit) throw typeError(`${type.tp_name}() takes no arguments`);
   }
+  if (type.has(TypeFlag.IS_ABSTRACT)) throw abstractError(type);
   return genericNew(type);
+}
+
+function abstractError(type: TypeObj): Raised {
+  const names = sortItems(itemsOf(abstractMethodsOf(type)));
+  const methods = `abstract method${names.length > 1 ? "s" : ""} '${joinText("', '", tuple(names)).value}'`;
+  return typeError(`Can't instantiate abstract class ${type.tp_name} without an implementation for ${methods}`);
 }
 
 function objectInit({ type }: Obj, args: readonly Obj[], keywords: Keywords): void {
   if (!args.length && !keywords?.size) return;
   const blamed = type.slots.tp_init !== objectInit ? "object" : type.slots.tp_new === objectNew && type.tp_name;
   if (blamed) throw typeError(`${blamed}.__init__() takes exactly one argument (the instance to initialize)`);
-}
-
-function setClass({ type }: Obj, value: Obj | null): never {
-  if (!value) throw typeError("can't delete __class__ attribute");
-  if (!(value instanceof TypeObj)) {
-    throw typeError(`__class__ must be set to a class, not '${value.type.tp_name}' object`);
-  }
-  const both = [type, value];
-  if (
-    both.some((each) => each.has(TypeFlag.IMMUTABLETYPE)) && !both.every((each) => each.isSubtypeOf(types.moduleType))
-  ) {
-    throw typeError("__class__ assignment only supported for mutable types or ModuleType subclasses");
-  }
-  throw notEmulated("assigning __class__");
 }
 
 function compareByIdentity(self: Obj, other: Obj, comparison: number): Obj {
@@ -88,3 +87,12 @@ for (const type of types.builtinTypes.filter(({ name }) => name.endsWith("iterat
     slots: { tp_iter: (self) => self, tp_iternext: (self) => self.step() },
   }));
 }
+
+describe(types.nullType, () => {
+  const use = (self: Obj): never => {
+    throw notReady(self, "used as an object");
+  };
+  return {
+    slots: { tp_repr: use, tp_hash: use, tp_call: use, tp_getattro: use, tp_setattro: use, tp_richcompare: use },
+  };
+});

@@ -6,7 +6,20 @@ import * as types from "../../core/objects/builtin_types.ts";
 import { exceptionTypes } from "../../core/objects/exception.ts";
 import type { ModuleObj } from "../../core/objects/module.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import { bool, False, int, ListObj, None, NotImplemented, str, True } from "../../core/objects/values.ts";
+import {
+  bool,
+  DictObj,
+  EMPTY_TUPLE,
+  False,
+  int,
+  ListObj,
+  None,
+  NotImplemented,
+  str,
+  True,
+  tuple,
+  TupleObj,
+} from "../../core/objects/values.ts";
 import { supportsWeakRefs, weakRefsTo } from "../../core/objects/weakref.ts";
 import { currentInterpreter, currentProfile } from "../../core/state/thread.ts";
 import { knownSlots } from "../../facts/slots/known.ts";
@@ -15,6 +28,7 @@ import { newModule } from "../modules/create.ts";
 import { attributeName, getAttribute, getOptionalAttribute, setAttribute } from "../protocols/attributes.ts";
 import { compare, hash, isInstance, isSubclass, isTrue } from "../protocols/compare.ts";
 import { asIndex } from "../protocols/convert.ts";
+import { dictUpdate } from "../protocols/dict.ts";
 import { concatenate, getItem, length, setItem } from "../protocols/items.ts";
 import {
   contains,
@@ -27,6 +41,8 @@ import {
 } from "../protocols/iteration.ts";
 import { binaryOperator, unaryOperator } from "../protocols/number.ts";
 import { addressNumber, reprObject } from "../protocols/text.ts";
+import { keywordsOf } from "../slots/adapters.ts";
+import { runClassStatement } from "../types/class_statement.ts";
 import { nativeFunction, type NativeMethod } from "./describe.ts";
 import { sortItems } from "./sequences.ts";
 import { newProxy } from "./weakref.ts";
@@ -171,13 +187,32 @@ function weakref(): Record<string, Member> {
   };
 }
 
+function newClass(name: Obj, bases: Obj = EMPTY_TUPLE, keywords: Obj = None, body: Obj = None): Obj {
+  const given = keywords === None ? null : keywordsOf(dictUpdate(new DictObj(), keywords));
+  return runClassStatement(
+    name,
+    bases instanceof TupleObj ? bases : tuple(itemsOf(bases)),
+    given,
+    body === None ? null : body,
+  );
+}
+
+function typesModule(): Record<string, Member> {
+  return {
+    ModuleType: types.moduleType,
+    SimpleNamespace: types.namespaceType,
+    NoneType: types.noneType,
+    new_class: [1, 4, (_, name, ...more) => newClass(name, ...more)],
+  };
+}
+
 const MODULES = new Map<string, () => Record<string, Member>>([
   ["builtins", builtins],
   ["gc", gc],
   ["operator", operator],
   ["weakref", weakref],
   ["sys", sys],
-  ["types", () => ({ ModuleType: types.moduleType, SimpleNamespace: types.namespaceType, NoneType: types.noneType })],
+  ["types", typesModule],
 ]);
 
 export function standardModule(name: string): ModuleObj | null {
@@ -185,6 +220,8 @@ export function standardModule(name: string): ModuleObj | null {
   if (!members) return null;
   const moduleName = str(name);
   const module = newModule(moduleName);
+  // These two are made before any import, and keep their state in the interpreter.
+  if (name === "sys" || name === "builtins") module.stateSize = -1;
   for (const [key, member] of Object.entries(members)) {
     const method: NativeMethod<null> | Obj = typeof member === "function"
       ? [member.length, member.length, (_, ...args) => member(...args)]

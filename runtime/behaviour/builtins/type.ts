@@ -1,9 +1,10 @@
 import { error, notEmulated, typeError, worded } from "../../core/errors/raise.ts";
-import { mappingProxyType, typeType } from "../../core/objects/builtin_types.ts";
-import type { Getter, Setter } from "../../core/objects/callables.ts";
+import { classMethodDescriptorType, mappingProxyType, typeType } from "../../core/objects/builtin_types.ts";
+import { type Getter, type Method, MethodDescriptor, type Setter } from "../../core/objects/callables.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import {
+  DictObj,
   dictOf,
   int,
   ListObj,
@@ -15,12 +16,16 @@ import {
   strOrNone,
   tuple,
 } from "../../core/objects/values.ts";
+import { currentProfile } from "../../core/state/thread.ts";
+import { MethodFlag, TypeFlag } from "../../facts/flags.ts";
+import { isTrue } from "../protocols/compare.ts";
 import { at } from "../protocols/text.ts";
 import { newClass } from "../types/class_statement.ts";
 import { callType } from "../types/construct.ts";
 import { linearize } from "../types/hierarchy.ts";
 import { displayName, moduleOf, splitDoc } from "../types/names.ts";
-import { getTypeAttribute, setTypeAttribute } from "../types/type_attributes.ts";
+import { setBases } from "../types/reassign.ts";
+import { checkMutable, getTypeAttribute, setTypeAttribute } from "../types/type_attributes.ts";
 import { describe } from "./describe.ts";
 
 function writable(
@@ -29,6 +34,7 @@ function writable(
   set: (type: TypeObj, value: Obj) => unknown,
 ): [Getter<TypeObj>, Setter<TypeObj>] {
   return [get, (type, value) => {
+    if (value || !currentProfile().policies.deletionCheckedFirst) checkMutable(type, name);
     if (!value) throw worded("delete-type-attribute", { name, type: type.tp_name });
     set(type, value);
   }];
@@ -46,7 +52,7 @@ function rename(type: TypeObj, value: Obj): void {
 }
 
 function subclassesOf(type: TypeObj): Obj {
-  if (!type.isHeapType) throw notEmulated("the subclasses of built-in types");
+  if (type.isBuiltin) throw notEmulated("the subclasses of built-in types");
   return new ListObj([...type.subclasses ?? []]);
 }
 
@@ -57,9 +63,31 @@ function getModule(type: TypeObj): Obj {
 }
 
 function getDoc(type: TypeObj): Obj {
-  const doc = type.isHeapType && type.attributes.get("__doc__") || None;
+  if (!type.isHeapType && type.doc !== null) return strOrNone(splitDoc(type.tp_name, type.doc).text || null);
+  const doc = (type.isHeapType || !type.isBuiltin) && type.attributes.get("__doc__") || None;
   return doc.type.slots.tp_descr_get?.(doc, null, type) ?? doc;
 }
+
+export function abstractMethodsOf(type: TypeObj): Obj {
+  const names = type !== typeType && type.attributes.get("__abstractmethods__");
+  if (!names) throw error("AttributeError", "__abstractmethods__");
+  return names;
+}
+
+function setAbstractMethods(type: TypeObj, names: Obj | null): void {
+  if (type.isBuiltin) checkMutable(type, "__abstractmethods__");
+  const isAbstract = names !== null && isTrue(names);
+  if (names) type.attributes.set("__abstractmethods__", names);
+  else if (!type.attributes.delete("__abstractmethods__")) throw error("AttributeError", "__abstractmethods__");
+  type.flags = isAbstract ? type.flags | TypeFlag.IS_ABSTRACT : type.flags & ~TypeFlag.IS_ABSTRACT;
+}
+
+const PREPARE: Method = {
+  name: "__prepare__",
+  doc: null,
+  flags: MethodFlag.FASTCALL | MethodFlag.KEYWORDS,
+  invoke: () => new DictObj(),
+};
 
 describe<TypeObj>(typeType, () => ({
   instantiate: (metaclass) => new TypeObj(metaclass, ""),
@@ -79,6 +107,7 @@ describe<TypeObj>(typeType, () => ({
     },
   },
   methods: { mro: [0, 0, (type) => new ListObj(linearize(type))], __subclasses__: [0, 0, subclassesOf] },
+  attributes: { __prepare__: new MethodDescriptor(typeType, PREPARE, classMethodDescriptorType) },
   getters: {
     __name__: writable(
       "__name__",
@@ -94,9 +123,8 @@ describe<TypeObj>(typeType, () => ({
     __doc__: writable("__doc__", getDoc, (type, doc) => type.attributes.set("__doc__", doc)),
     __text_signature__: (type) => strOrNone(splitDoc(type.tp_name, type.doc).signature),
     __dict__: (type) => new RecordObj(mappingProxyType, { mapping: type.dict ?? dictOf(type.attributes) }),
-    __bases__: writable("__bases__", (type) => type.basesTuple ?? tuple(type.bases), () => {
-      throw notEmulated("assigning __bases__");
-    }),
+    __bases__: writable("__bases__", (type) => type.basesTuple ?? tuple(type.bases), setBases),
+    __abstractmethods__: [abstractMethodsOf, setAbstractMethods],
     __mro__: (type) => type.mroTuple ?? (type.wasGarbage ? None : tuple(type.mro)),
   },
   members: {

@@ -39,7 +39,7 @@ export function newWeakRef(type: TypeObj, referent: Obj, given: Obj | null): Wea
   const proxy = second && isBasic(second, "proxy") ? second : null;
   const shared = callback ? null : type === types.weakRefType ? plain : isProxy(type) ? proxy : null;
   if (shared?.count) return shared;
-  const reference = type.home ? genericNew(type) as WeakRefObj : new WeakRefObj(type);
+  const reference = type.isBuiltin ? new WeakRefObj(type) : genericNew(type) as WeakRefObj;
   put(reference, "callback", callback);
   reference.link(referent, isBasic(reference, "ref") ? null : isBasic(reference, "proxy") ? plain : proxy ?? plain);
   if (referent instanceof TypeObj && referent.home && !referent.listedAs && isBasic(reference, "ref")) {

@@ -25,7 +25,7 @@ export function freeObject(object: Obj): void {
     throw crash("use-after-free", text, { related: [["made", object.made]] });
   }
   const death = deathOf(object);
-  if (death) death.noteFree(type.home !== null && supportsWeakRefs(object) && firstWeakRef(object) !== null);
+  if (death) death.noteFree(!type.isBuiltin && supportsWeakRefs(object) && firstWeakRef(object) !== null);
   // Freed outside a dealloc, it leaves its type for the extension to release.
   else if (!object.extras?.lacksType) transfer(type);
   while (object.owned) object.home.interpreter.ledger.remove(object);
@@ -69,7 +69,7 @@ const ASSUME_TRACKED = new Set([
 
 /** What a built-in type's `tp_dealloc` does before it frees. `beforeEmptying` is a type's own step. */
 export function emptyBuiltin(object: Obj, beforeEmptying?: () => void): void {
-  const { builtin, tp_name: name, home: isHeapType, flaw } = object.type;
+  const { builtin, tp_name: name, isBuiltin, flaw } = object.type;
   const death = deathOf(object);
   if (!death) {
     throw crash(
@@ -77,7 +77,7 @@ export function emptyBuiltin(object: Obj, beforeEmptying?: () => void): void {
       `the dealloc of '${builtin.tp_name}' was called on ${describeValue(object)} that is alive`,
     );
   }
-  if (isHeapType && !flaw && !isTracked(object) && ASSUME_TRACKED.has(builtin.layoutName)) {
+  if (!isBuiltin && !flaw && !isTracked(object) && ASSUME_TRACKED.has(builtin.layoutName)) {
     const text = `the dealloc of '${builtin.tp_name}' expects a tracked object, but that of '${name}' has untracked it`;
     const fix = "Call PyObject_GC_Track(self) just before the base's dealloc.";
     throw crash("dealloc-calls-base-wrongly", text, null, { fix });
@@ -159,7 +159,7 @@ export function subtypeDealloc(object: Obj): void {
     if (type.has(TypeFlag.MANAGED_DICT) || dictoffset && !base.layout.dictoffset) clearInstanceDict(object);
     if (base.has(TypeFlag.HAVE_GC)) track(object);
   }
-  callDealloc(base.slots.tp_dealloc!, object);
+  callDealloc(base, object);
   if (base.home) return;
   deathOf(object)!.hasReleasedType = true;
   decref(type);

@@ -17,7 +17,7 @@ import { itemCount } from "./layout.ts";
 /** Where the dict pointer is in the bytes; null if it is not there. A negative offset counts from the end. */
 function offsetOfDict(object: Obj): number | null {
   const { type } = object;
-  if (!type.home || type.has(TypeFlag.MANAGED_DICT)) return null;
+  if (type.isBuiltin || type.has(TypeFlag.MANAGED_DICT)) return null;
   const { dictoffset, basicsize, itemsize } = type.layout;
   const end = (): number =>
     alignUp(basicsize + (itemsize && Math.abs(itemCount(object)) * itemsize), currentProfile().sizes.pointer);
@@ -27,7 +27,7 @@ function offsetOfDict(object: Obj): number | null {
 
 /** The dict, if it has been made. */
 export function existingDict(object: Obj): DictObj | null {
-  const offset = object.type.home && offsetOfDict(object);
+  const offset = offsetOfDict(object);
   if (offset === null) return object.dict;
   const dict = object.memory?.readPointerTo(offset, DictObj, "the dict pointer");
   return dict ? use(dict) as DictObj : null;
@@ -51,7 +51,7 @@ export function traverseInstanceDict(object: Obj, visit: Visit): void {
 }
 
 /** Whether CPython keeps this type's attributes in the instance, until its dict is asked for. */
-function hasInlineValues(type: TypeObj): boolean {
+export function hasInlineValues(type: TypeObj): boolean {
   const { policies, layouts } = currentProfile();
   if (!type.has(TypeFlag.MANAGED_DICT) || !type.home) return false;
   if (policies.inlineValuesNeedObjectNew) return type.slots.tp_new === objectType.slots.tp_new;

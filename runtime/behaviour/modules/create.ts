@@ -19,7 +19,7 @@ import { checkStruct, placeOfRow } from "../slots/values.ts";
 import { methodRows, newFunction } from "../types/methods.ts";
 import { ModuleDefinition } from "./definition.ts";
 import { allocateState } from "./execute.ts";
-import { checkInterpreter, InterpreterSupport, settleGil } from "./isolation.ts";
+import { checkInterpreter, InterpreterSupport, needsGil, settleGil } from "./isolation.ts";
 
 const DEF_FIELDS = ["m_base", "m_name", "m_doc", "m_size", "m_methods", "m_slots", "m_traverse", "m_clear", "m_free"];
 const defObjects = new WeakMap<PyModuleDef, ModuleDefObj>();
@@ -70,7 +70,9 @@ function refuseModuleOnlySlots(definition: ModuleDefinition): void {
     refuse("not-a-module/state", { name }, place);
   }
   if (definition.execs.length) refuse("not-a-module/exec", { name }, place);
-  if (definition.valueOf("mod_token")) refuse("not-a-module/token", { name }, place);
+  if (definition.valueOf("mod_token") && currentProfile().policies.tokenNeedsModule) {
+    refuse("not-a-module/token", { name }, place);
+  }
 }
 
 function addContents(module: Obj, name: Obj, definition: ModuleDefinition): void {
@@ -98,10 +100,10 @@ function create(spec: Obj, slots: unknown, def: PyModuleDef | null, exported: bo
     inspectModuleDefinition(definition);
 
     const support = (definition.valueOf("mod_multiple_interpreters") ?? defaults.multipleInterpreters) as number;
-    const requiresGil = !(definition.valueOf("mod_gil") ?? defaults.gil);
-    checkInterpreter(name, support, definition.at("mod_multiple_interpreters"));
+    const requiresGil = needsGil(definition.valueOf("mod_gil") ?? defaults.gil);
     // For a def this is the importer's job, as it cannot tell beforehand that `PyInit_` will give one.
     if (!def) settleGil(name, requiresGil, definition.at("mod_gil"));
+    checkInterpreter(name, support, definition.at("mod_multiple_interpreters"));
 
     const code = definition.valueOf("mod_create");
     const phase = { name: "create", place: definition.at("mod_create"), details: () => ({ name }) } as const;

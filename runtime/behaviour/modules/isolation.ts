@@ -2,7 +2,7 @@
 import type { Place } from "../../core/errors/hint.ts";
 import { caution, refusal } from "../../core/errors/report.ts";
 import { tracer } from "../../core/errors/trace.ts";
-import { currentInterpreter } from "../../core/state/thread.ts";
+import { currentInterpreter, currentProfile } from "../../core/state/thread.ts";
 
 /** The values of `Py_mod_multiple_interpreters`. */
 export const InterpreterSupport = { NONE: 0, SHARED_GIL: 1, OWN_GIL: 2 } as const;
@@ -33,4 +33,9 @@ export function settleGil(name: string, requiresGil: boolean, place?: Place): vo
   if (!turnsOn) return;
   gil.enabled = true;
   caution("gil-enabled", { name }, place);
+}
+
+/** What a value of `Py_mod_gil` means. `Py_MOD_GIL_USED` is 0, and `Py_MOD_GIL_NOT_USED` 1. */
+export function needsGil(value: unknown): boolean {
+  return currentProfile().policies.onlyNotUsedFreesGil ? value !== 1 : !value;
 }

@@ -45,19 +45,28 @@ export function emptyBuffer(): Py_buffer {
 const returnedViews = new WeakMap<Py_buffer, MemoryViewObj>();
 
 export class MemoryViewObj extends Obj {
-  /** Null once released. */
-  constructor(public buffer: Py_buffer | null) {
+  /** The views that share one export, which is released with the last of them. Until then the collector spares it. */
+  readonly sharers: Set<MemoryViewObj>;
+
+  /** `buffer` is null once it is released. `part` is what a slice shows of it. */
+  constructor(
+    public buffer: Py_buffer | null,
+    source?: MemoryViewObj,
+    readonly part: Partial<Py_buffer> | null = null,
+  ) {
     super(memoryViewType);
+    this.sharers = (source?.sharers ?? new Set()).add(this);
   }
 
   get open(): Py_buffer {
     if (!this.buffer) throw error("ValueError", "operation forbidden on released memoryview object");
-    return this.buffer;
+    return this.part ? { ...this.buffer, ...this.part } : this.buffer;
   }
 
   override traverse(visit: Visit): void {
-    const { buffer } = this;
-    for (const each of buffer ? [buffer.obj, returnedViews.get(buffer)] : []) if (each instanceof Obj) visit(each);
+    const { buffer, sharers } = this;
+    if (!buffer || sharers.size > 1) return;
+    for (const each of [buffer.obj, returnedViews.get(buffer)]) if (each instanceof Obj) visit(each);
   }
 
   override clear(): void {
@@ -65,9 +74,10 @@ export class MemoryViewObj extends Obj {
   }
 
   release(): void {
-    const { buffer } = this;
+    const { buffer, sharers } = this;
     this.buffer = null;
-    if (buffer) releaseBuffer(buffer);
+    sharers.delete(this);
+    if (buffer && !sharers.size) releaseBuffer(buffer);
   }
 }
 

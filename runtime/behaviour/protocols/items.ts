@@ -62,10 +62,9 @@ export function getItem(container: Obj, key: Obj): Obj {
 
 /** A null value deletes. */
 export function setItem(container: Obj, key: Obj, value: Obj | null): void {
-  const { slots, tp_name, isHeapType } = container.type;
+  const { slots, tp_name } = container.type;
   if (slots.mp_ass_subscript) return slots.mp_ass_subscript(container, key, value);
-  const hasSequenceTable = isHeapType || slots.sq_length;
-  if (hasSequenceTable && (key.type.slots.nb_index || slots.sq_ass_item)) {
+  if (container.type.hasTable("sq") && (key.type.slots.nb_index || slots.sq_ass_item)) {
     return setSequenceItem(container, indexOf(key), value);
   }
   throw typeError(`'${tp_name}' object does not support item ${value ? "assignment" : "deletion"}`);

@@ -33,7 +33,7 @@ function trySequence(field: string, left: Obj, right: Obj, inPlace: boolean): Ob
   const own = inPlace && slots.sq_inplace_repeat || slots.sq_repeat;
   if (own) return repeat(own, left, right);
   // A heap type always has a table of sequence slots, which ends the search for `*=`.
-  if (inPlace && (left.type.isHeapType || slots.sq_length || slots.sq_contains)) return undefined;
+  if (inPlace && left.type.hasTable("sq")) return undefined;
   return right.type.slots.sq_repeat && repeat(right.type.slots.sq_repeat, right, left);
 }
 

@@ -2,7 +2,7 @@
 import { unraisable } from "../../core/errors/indicator.ts";
 import { error, errorWith, isRaised, suppressing, typeError, worded } from "../../core/errors/raise.ts";
 import { hold } from "../../core/lifetime/counts.ts";
-import { boolType, methodDescriptorType } from "../../core/objects/builtin_types.ts";
+import { boolType, methodDescriptorType, slotWrapperType } from "../../core/objects/builtin_types.ts";
 import { byField, type Native, type Natives, type Signature } from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
@@ -14,9 +14,9 @@ import { call } from "../protocols/call.ts";
 import { hashInteger, isTrue, unhashable } from "../protocols/compare.ts";
 import { asIndex, asSize, wrongResult } from "../protocols/convert.ts";
 
-/** A C method is called unbound, so its errors name the class that defines it. */
+/** A C method or slot is called unbound, so its errors name the class that defines it. */
 function callFound(found: Obj, self: Obj, args: readonly Obj[], keywords: Keywords = null): Obj {
-  return hold(found).type === methodDescriptorType
+  return hold(found).type === methodDescriptorType || found.type === slotWrapperType
     ? call(found, [self, ...args], keywords)
     : call(bind(found, self), args, keywords);
 }

@@ -78,7 +78,7 @@ export class SlotReader {
     entry.slot = this.#known[this.owner].get(entry.id);
     if (legacy) entry.flags = SlotFlag.INTPTR;
     else entry.flags = flags & (this.#known.slotFlags | SlotFlag.INTPTR);
-    if (!legacy && (flags !== entry.flags || raw.sl_reserved)) {
+    if (!legacy && (flags !== entry.flags || raw.sl_reserved || raw._sl_reserved)) {
       if (this.#profile.policies.reservedBitsRefused) this.#refuse(entry, "reserved-bits");
       else advise("reserved-bits", `${entry.label} has reserved or unassigned bits set`, entry);
     }

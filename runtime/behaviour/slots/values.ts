@@ -12,7 +12,15 @@ const UNION = ["sl_ptr", "sl_func", "sl_size", "sl_int64", "sl_uint64"] as const
 
 /** Any of the three slot structs. */
 export type RawSlot =
-  & { sl_id?: number; sl_flags?: number; sl_reserved?: number; slot?: number; value?: unknown; pfunc?: unknown }
+  & {
+    sl_id?: number;
+    sl_flags?: number;
+    sl_reserved?: number;
+    _sl_reserved?: number;
+    slot?: number;
+    value?: unknown;
+    pfunc?: unknown;
+  }
   & { [Member in typeof UNION[number]]?: unknown };
 
 /** Stands for an address where a pointer is read as a number. */

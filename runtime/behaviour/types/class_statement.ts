@@ -1,10 +1,10 @@
 // `type(name, bases, namespace)`, which is what a `class` statement and `PyErr_NewException` come to.
-import { error, notEmulated, typeError } from "../../core/errors/raise.ts";
+import { error, typeError, worded } from "../../core/errors/raise.ts";
 import { track } from "../../core/lifetime/tracking.ts";
 import { objectType, typeType } from "../../core/objects/builtin_types.ts";
 import { GetSetDescriptor } from "../../core/objects/callables.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
-import type { TypeObj } from "../../core/objects/type.ts";
+import { TypeObj } from "../../core/objects/type.ts";
 import { DictObj, None, str, StrObj, tuple, TupleObj } from "../../core/objects/values.ts";
 import { firstWeakRef, supportsWeakRefs } from "../../core/objects/weakref.ts";
 import { currentProfile } from "../../core/state/thread.ts";
@@ -12,12 +12,14 @@ import { TypeFlag as Flag } from "../../facts/flags.ts";
 import { freeCollected, subtypeClear, subtypeDealloc, subtypeTraverse } from "../instances/destroy.ts";
 import { getInstanceDict, setInstanceDict } from "../instances/dict.ts";
 import { allocate } from "../instances/layout.ts";
-import { lookupSpecial } from "../protocols/attributes.ts";
+import { getOptionalAttribute, lookupSpecial } from "../protocols/attributes.ts";
 import { call } from "../protocols/call.ts";
+import { setItem } from "../protocols/items.ts";
 import { updateAllSlots } from "../slots/update.ts";
 import { allocateType, setResolutionOrder } from "./construct.ts";
+import { addFields, type Additions, additionsOf } from "./declared_slots.ts";
 import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
-import { fillAndInherit, finishHeapType } from "./ready.ts";
+import { addMembers, fillAndInherit, finishReadying } from "./ready.ts";
 
 function argumentsOf(args: readonly Obj[]): [StrObj, TupleObj, DictObj] {
   if (args.length !== 3) throw typeError(`type.__new__() takes exactly 3 arguments (${args.length} given)`);
@@ -43,16 +45,16 @@ function weakRefDescriptor(owner: TypeObj): GetSetDescriptor {
   return new GetSetDescriptor(owner, "__weakref__", first, null);
 }
 
-function addDictAndWeakrefs(type: TypeObj, base: TypeObj): void {
+function addDescriptors(type: TypeObj, { hasDict, hasWeakRefs }: Additions): void {
   const { policies } = currentProfile();
+  addMembers(type);
   const add = (make: typeof dictDescriptor, flag: number): void => {
     const descriptor = make(policies.dictDescriptorsShared ? objectType : type);
     type.flags |= flag;
     if (!type.attributes.has(descriptor.name)) type.attributes.set(descriptor.name, descriptor);
   };
-  const { dictoffset, weakrefoffset, itemsize } = base.layout;
-  if (!dictoffset) add(dictDescriptor, Flag.MANAGED_DICT);
-  if (!weakrefoffset && (!itemsize || policies.weakrefsWithItems)) add(weakRefDescriptor, Flag.MANAGED_WEAKREF);
+  if (hasDict) add(dictDescriptor, Flag.MANAGED_DICT);
+  if (hasWeakRefs) add(weakRefDescriptor, Flag.MANAGED_WEAKREF);
 }
 
 function callCreationHooks(type: TypeObj, keywords: Keywords): void {
@@ -60,7 +62,9 @@ function callCreationHooks(type: TypeObj, keywords: Keywords): void {
     const setName = lookupSpecial(value, "__set_name__");
     if (setName) call(setName, [type, str(name)]);
   }
-  const hook = type.mro.slice(1).find((base) => base.attributes.has("__init_subclass__"))?.lookup("__init_subclass__");
+  if (!type.mro.includes(type)) throw worded("super-of-stranger", { name: type.tp_name });
+  const hook = type.mro.slice(type.mro.indexOf(type) + 1).find((base) => base.attributes.has("__init_subclass__"))
+    ?.attributes.get("__init_subclass__");
   if (hook) call(hook.type.slots.tp_descr_get?.(hook, null, type) ?? hook, [], keywords);
 }
 
@@ -68,13 +72,17 @@ function callCreationHooks(type: TypeObj, keywords: Keywords): void {
 export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Keywords): Obj {
   const [{ value: name }, given, namespace] = argumentsOf(args);
   const bases = given.items.length ? given : tuple([objectType]);
+  if (given.items.some((base) => !(base instanceof TypeObj) && getOptionalAttribute(base, "__mro_entries__"))) {
+    throw typeError("type() doesn't support MRO entry resolution; use types.new_class()");
+  }
   const winner = winningMetaclass(metaclass, given.items);
   if (winner !== metaclass && winner.slots.tp_new !== typeType.slots.tp_new) {
     if (!winner.slots.tp_new) throw typeError(`cannot create '${winner.tp_name}' instances`);
     return winner.slots.tp_new(winner, args, keywords);
   }
   const base = layoutBase(bases.items);
-  if (namespace.entries.has("__slots__")) throw notEmulated("__slots__");
+  const additions = additionsOf(name, bases.items as TypeObj[], base, namespace);
+  if (name.includes("\0")) throw error("ValueError", "type name must not contain null characters");
 
   const type = allocateType(winner, name, bases, base);
   // CPython copies the namespace first, and the collector's order follows from that.
@@ -84,11 +92,14 @@ export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Key
   // CPython takes the module from the calling frame. A host stands for the main script.
   if (!type.attributes.has("__module__")) type.attributes.set("__module__", str("__main__"));
   type.name = name;
+  if (qualname && !(qualname instanceof StrObj)) {
+    throw typeError(`type __qualname__ must be a str, not ${qualname.type.tp_name}`);
+  }
   type.qualname = qualname instanceof StrObj ? qualname.value : name;
   type.attributes.delete("__qualname__");
   type.doc = doc instanceof StrObj ? doc.value : null;
   type.flags = Flag.HEAPTYPE | Flag.BASETYPE | Flag.HAVE_GC;
-  type.ownLayout = base.layout;
+  addFields(type, additions.names);
   type.slots = {
     tp_dealloc: subtypeDealloc,
     tp_alloc: allocate,
@@ -97,9 +108,32 @@ export function newClass(metaclass: TypeObj, args: readonly Obj[], keywords: Key
     tp_clear: subtypeClear,
   };
   setResolutionOrder(type, resolutionOrder(type));
-  fillAndInherit(type, [], () => addDictAndWeakrefs(type, base));
-  finishHeapType(type);
+  fillAndInherit(type, [], () => addDescriptors(type, additions));
+  finishReadying(type);
   updateAllSlots(type);
   callCreationHooks(type, keywords);
   return type;
+}
+
+/** `types.new_class`: all that a `class` statement does, with `body` to fill the namespace in. */
+export function runClassStatement(name: Obj, written: TupleObj, given: Keywords, body: Obj | null): Obj {
+  const resolverOf = (base: Obj): Obj | null =>
+    base instanceof TypeObj ? null : getOptionalAttribute(base, "__mro_entries__");
+  const items = written.items.flatMap((base) => {
+    const resolve = resolverOf(base);
+    const entries = resolve && call(resolve, [written]);
+    if (entries && !(entries instanceof TupleObj)) throw typeError("__mro_entries__ must return a tuple");
+    return entries ? (entries as TupleObj).items : [base];
+  });
+  const isAsWritten = items.length === written.items.length && items.every((base, at) => base === written.items[at]);
+  const bases = isAsWritten ? written : tuple(items);
+  const keywords = new Map(given);
+  const named = keywords.get("metaclass") ?? items[0]?.type ?? typeType;
+  keywords.delete("metaclass");
+  const metaclass = named instanceof TypeObj ? winningMetaclass(named, items) : named;
+  const prepare = getOptionalAttribute(metaclass, "__prepare__");
+  const namespace = prepare ? call(prepare, [name, bases], keywords) : new DictObj();
+  if (body) call(body, [namespace]);
+  if (!isAsWritten) setItem(namespace, str("__orig_bases__"), written);
+  return call(metaclass, [name, bases, namespace], keywords);
 }

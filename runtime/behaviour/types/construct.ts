@@ -1,4 +1,5 @@
 // Calling a class.
+import { notReady } from "../../core/errors/crash.ts";
 import { typeError, worded } from "../../core/errors/raise.ts";
 import { keep, put } from "../../core/lifetime/counts.ts";
 import { dictType, typeType } from "../../core/objects/builtin_types.ts";
@@ -7,7 +8,7 @@ import type { Keywords, Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import { DictObj, tuple, type TupleObj } from "../../core/objects/values.ts";
 import { currentProfile } from "../../core/state/thread.ts";
-import { MethodFlag } from "../../facts/flags.ts";
+import { MethodFlag, TypeFlag } from "../../facts/flags.ts";
 import { knownSlots } from "../../facts/slots/known.ts";
 import { SLOTS } from "../../facts/slots/table.ts";
 import { allocate } from "../instances/layout.ts";
@@ -25,6 +26,7 @@ export function callType(type: TypeObj, args: readonly Obj[], keywords: Keywords
       throw typeError(args.length === 1 ? "type() takes no keyword arguments" : "type() takes 1 or 3 arguments");
     }
   }
+  if (!type.home && !type.has(TypeFlag.READY) && type.tp_new) throw notReady(type, "called");
   const { tp_new } = type.slots;
   if (!tp_new) throw typeError(`cannot create '${type.tp_name}' instances`);
   const object = tp_new(type, args, keywords);

@@ -63,7 +63,8 @@ export class TypeDefinition {
   #apply(entry: KnownEntry): void {
     const { slot: { field, name: slot }, value } = entry;
     if (this.spec && SPEC_FIELDS.has(field)) return refuse("slot-in-spec", { slot }, entry);
-    if (SIZE_FIELDS.has(field) && (value as number) <= 0) return refuse("size-not-positive", { slot }, entry);
+    const smallest = currentProfile().policies.zeroSizeInherits ? 0 : 1;
+    if (SIZE_FIELDS.has(field) && (value as number) < smallest) return refuse("size-not-positive", { slot }, entry);
     this.entries.set(field, entry);
     switch (field) {
       case "tp_name":

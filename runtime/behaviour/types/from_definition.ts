@@ -5,19 +5,18 @@ import { advise, caution, refusal, refuse } from "../../core/errors/report.ts";
 import { traced, tracer, typeNameIn } from "../../core/errors/trace.ts";
 import { keep } from "../../core/lifetime/counts.ts";
 import { objectType, typeType } from "../../core/objects/builtin_types.ts";
-import { MemberDescriptor } from "../../core/objects/callables.ts";
 import { byField } from "../../core/objects/natives.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import { str, tuple, TupleObj } from "../../core/objects/values.ts";
 import { currentProfile, thread } from "../../core/state/thread.ts";
 import { use, useType } from "../../core/use.ts";
-import { TypeFlag } from "../../facts/flags.ts";
+import { SlotFlag, TypeFlag } from "../../facts/flags.ts";
 import { originOf } from "../../facts/location.ts";
 import { knownSlots, type Slot } from "../../facts/slots/known.ts";
 import type { PyType_Spec } from "../../facts/structs.ts";
 import { inspectType, orStandIn } from "../inspection.ts";
-import { subtypeDealloc } from "../instances/destroy.ts";
+import { subtypeClear, subtypeDealloc, subtypeTraverse } from "../instances/destroy.ts";
 import { repr } from "../protocols/text.ts";
 import { adapt, isSignature } from "../slots/adapters.ts";
 import { runAddedSlots } from "../slots/added.ts";
@@ -28,7 +27,7 @@ import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
 import { checkLayout, planLayout } from "./layout.ts";
 import { addGetSets, addMethods } from "./methods.ts";
 import { qualifiedIfShown, splitDoc } from "./names.ts";
-import { fillAndInherit, finishHeapType } from "./ready.ts";
+import { addMembers, fillAndInherit, finishReadying } from "./ready.ts";
 
 /** The arguments that go with a spec. */
 export interface SpecArguments {
@@ -122,17 +121,28 @@ function setFunctions(type: TypeObj, definition: TypeDefinition): Slot[] {
     given.push(slot);
   }
   type.slots.tp_dealloc ??= subtypeDealloc;
+  if (
+    currentProfile().policies.managedDictImpliesGc && type.has(TypeFlag.MANAGED_DICT) && !type.has(TypeFlag.HAVE_GC)
+  ) {
+    type.flags |= TypeFlag.HAVE_GC;
+    type.slots.tp_traverse ??= subtypeTraverse;
+    type.slots.tp_clear ??= subtypeClear;
+  }
   return given.sort((a, b) => a.index - b.index);
 }
 
 function addAttributes(type: TypeObj, definition: TypeDefinition): void {
   const [methods, getset] = [definition.valueOf("tp_methods"), definition.valueOf("tp_getset")];
   if (methods) addMethods(type, methods, definition.at("tp_methods"));
-  for (const member of type.members) {
-    if (!type.attributes.has(member.name)) type.attributes.set(member.name, new MemberDescriptor(type, member));
-  }
+  addMembers(type);
   if (getset) addGetSets(type, getset, definition.at("tp_getset"));
-  type.tables = { tp_methods: methods, tp_getset: getset };
+  const kept = (field: string): unknown => {
+    const entry = definition.entries.get(field);
+    const isCopied = currentProfile().policies.tablesCopied && !definition.spec &&
+      !((entry?.flags ?? 0) & SlotFlag.STATIC);
+    return isCopied && Array.isArray(entry?.value) ? entry.value.map((row) => ({ ...row })) : entry?.value ?? null;
+  };
+  type.tables = { tp_methods: kept("tp_methods"), tp_getset: kept("tp_getset") };
 }
 
 function finishAttributes(
@@ -178,7 +188,7 @@ function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
 
   setResolutionOrder(type, resolutionOrder(type, basesPlace));
   fillAndInherit(type, functions, () => addAttributes(type, definition));
-  finishHeapType(type, definition.at("tp_flags"), definition.entries.get("tp_free"));
+  finishReadying(type, definition.at("tp_flags"), definition.entries.get("tp_free"));
   checkLayout(type, definition);
   finishAttributes(type, definition, layout);
   inspectType(type, definition);

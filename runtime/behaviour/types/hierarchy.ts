@@ -1,8 +1,9 @@
 // The rules that relate a new class to its bases: metaclass, layout base and MRO.
-import type { Place } from "../../core/errors/hint.ts";
-import { typeError } from "../../core/errors/raise.ts";
+import { notReady } from "../../core/errors/crash.ts";
+import type { Details, Place } from "../../core/errors/hint.ts";
+import { typeError, worded } from "../../core/errors/raise.ts";
 import { refusal, refuse } from "../../core/errors/report.ts";
-import { objectType, typeType } from "../../core/objects/builtin_types.ts";
+import { nullType, objectType, typeType } from "../../core/objects/builtin_types.ts";
 import { TypeFlag } from "../../facts/flags.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
@@ -14,7 +15,9 @@ import { qualifiedIfShown } from "./names.ts";
 /** The most derived of a metaclass and those of the bases. */
 export function winningMetaclass(metaclass: TypeObj, bases: readonly Obj[], place?: Place): TypeObj {
   let winner = metaclass;
-  for (const { type } of bases) {
+  for (const base of bases) {
+    const { type } = base;
+    if (type === nullType) throw notReady(base, "given as a base");
     if (winner.isSubtypeOf(type)) continue;
     if (!type.isSubtypeOf(winner)) throw refusal("metaclass-conflict", {}, place);
     winner = type;
@@ -33,6 +36,8 @@ export function layoutBase(bases: readonly Obj[], place?: Place): TypeObj {
   let best: TypeObj | null = null;
   for (const base of bases) {
     if (!(base instanceof TypeObj)) throw refusal("bad-bases", { type: qualifiedIfShown(base.type) }, place);
+    if (base.type === nullType) throw notReady(base, "given as a base");
+    if (!base.has(TypeFlag.READY)) base.makeReady();
     if (!base.has(TypeFlag.BASETYPE)) refuse("final-base", { base: base.tp_name }, place);
     if (best && solidBase(best).isSubtypeOf(solidBase(base))) continue;
     if (best && !solidBase(base).isSubtypeOf(solidBase(best))) throw refusal("layout-conflict", {}, place);
@@ -69,10 +74,15 @@ export function resolutionOrder(type: TypeObj, place?: Place): TypeObj[] {
   if (!method || method === typeType.attributes.get("mro")) return linearize(type, place);
   const order = itemsOf(call(bind(method, type), []));
   if (!order.length) throw typeError("type MRO must not be empty");
+  const wrongEntry = (named: TypeObj): Details => ({
+    qualified: qualifiedIfShown(type),
+    entry: named.tp_name,
+    entryQualified: qualifiedIfShown(named),
+  });
   return order.map((entry) => {
-    if (!(entry instanceof TypeObj)) throw typeError(`mro() returned a non-class ('${entry.type.tp_name}')`);
+    if (!(entry instanceof TypeObj)) throw worded("mro-non-class", wrongEntry(entry.type));
     const solid = solidBase(entry);
     if (entry === type || solid === type || type.base!.isSubtypeOf(solid)) return entry;
-    throw typeError(`mro() returned base with unsuitable layout ('${entry.tp_name}')`);
+    throw worded("mro-unsuitable", wrongEntry(entry));
   });
 }

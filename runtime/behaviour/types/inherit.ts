@@ -1,7 +1,7 @@
 // What a type takes from its bases: sizes, flags and slots.
 import { freeCollected, freeObject } from "../instances/destroy.ts";
-import { SUBCLASS_FLAGS, TypeFlag as Flag } from "../../facts/flags.ts";
-import type { TypeObj } from "../../core/objects/type.ts";
+import { PrivateFlag, SUBCLASS_FLAGS, TypeFlag as Flag } from "../../facts/flags.ts";
+import { TABLE_FIELDS, type TypeObj } from "../../core/objects/type.ts";
 import { byField } from "../../core/objects/natives.ts";
 
 const MATCHING_FLAGS = Flag.SEQUENCE | Flag.MAPPING;
@@ -39,6 +39,7 @@ function inheritFromLayoutBase(type: TypeObj, base: TypeObj): void {
     slots.tp_clear = base.slots.tp_clear;
   }
   type.flags |= base.flags & (Flag.MANAGED_DICT | Flag.MANAGED_WEAKREF | Flag.ITEMS_AT_END | SUBCLASS_FLAGS);
+  type.privateFlags |= base.privateFlags & PrivateFlag.MATCH_SELF;
   if (!type.ownLayout) return;
   const [own, inherited] = [type.ownLayout, base.layout];
   type.ownLayout = {
@@ -47,6 +48,11 @@ function inheritFromLayoutBase(type: TypeObj, base: TypeObj): void {
     dictoffset: own.dictoffset || inherited.dictoffset,
     weakrefoffset: own.weakrefoffset || inherited.weakrefoffset,
   };
+}
+
+function hasPlaceFor(type: TypeObj, field: string): boolean {
+  const prefix = field.slice(0, 2);
+  return !(prefix in TABLE_FIELDS) || type.hasTable(prefix as keyof typeof TABLE_FIELDS);
 }
 
 function inheritSlots(type: TypeObj, base: TypeObj): void {
@@ -68,7 +74,17 @@ function inheritSlots(type: TypeObj, base: TypeObj): void {
   type.vectorcallOffset ||= base.vectorcallOffset;
   if (!slots.tp_call) type.flags |= base.flags & Flag.HAVE_VECTORCALL;
   const fields = byField(type);
-  for (const field of ownSlotsOf(base)) fields[field] ??= byField(base)[field];
+  // A static type has nowhere to put the slots of a table that it lacks.
+  const lacksTables = !type.isHeapType && !type.isBuiltin;
+  for (const field of ownSlotsOf(base)) {
+    if (!lacksTables || hasPlaceFor(type, field)) fields[field] ??= byField(base)[field];
+  }
+  if (from.tp_descr_get && slots.tp_descr_get === from.tp_descr_get && type.has(Flag.IMMUTABLETYPE)) {
+    type.flags |= base.flags & Flag.METHOD_DESCRIPTOR;
+  }
+  if (type.ownLayout && !type.ownLayout.dictoffset && base.layout.dictoffset !== (base.base?.layout.dictoffset ?? 0)) {
+    type.ownLayout = { ...type.ownLayout, dictoffset: base.layout.dictoffset };
+  }
   if (slots.tp_free) return;
   if (type.has(Flag.HAVE_GC) === base.has(Flag.HAVE_GC)) {
     if (from.tp_free !== base.base?.slots.tp_free) slots.tp_free = from.tp_free;

@@ -1,4 +1,5 @@
 // Works out a new type's sizes and offsets (PEP 697), and checks them.
+import type { Place } from "../../core/errors/hint.ts";
 import { refuse } from "../../core/errors/report.ts";
 import { alignUp } from "../../core/memory/scalars.ts";
 import { objectType } from "../../core/objects/builtin_types.ts";
@@ -40,6 +41,21 @@ function specialOffset(name: string, rows: readonly PyMemberDef[], members: read
   return offset;
 }
 
+/** `dataOffset` is where a relative offset counts from. */
+export function memberFrom(row: PyMemberDef, dataOffset: number, holder: Place): Member {
+  const { type: code = 0, offset = 0, flags = 0 } = row;
+  const wasRelative = (flags & MemberFlag.RELATIVE_OFFSET) !== 0;
+  return {
+    name: useString(row.name),
+    doc: useOptionalString(row.doc),
+    code,
+    offset: wasRelative ? dataOffset + offset : offset,
+    readonly: (flags & MemberFlag.READONLY) !== 0,
+    wasRelative,
+    place: placeOfRow(row, holder),
+  };
+}
+
 export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLayout {
   const { extraSize, itemsize, members: rows } = definition;
   const dataOffset = typeDataOffset(base);
@@ -49,19 +65,7 @@ export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLa
   const basicsize = extraSize
     ? dataOffset + alignUp(extraSize, currentProfile().sizes.maxAlign)
     : definition.basicsize || base.tp_basicsize;
-  const members = rows.map((row): Member => {
-    const { type: code = 0, offset = 0, flags = 0 } = row;
-    const wasRelative = (flags & MemberFlag.RELATIVE_OFFSET) !== 0;
-    return {
-      name: useString(row.name),
-      doc: useOptionalString(row.doc),
-      code,
-      offset: wasRelative ? dataOffset + offset : offset,
-      readonly: (flags & MemberFlag.READONLY) !== 0,
-      wasRelative,
-      place: placeOfRow(row, definition.at("tp_members")),
-    };
-  });
+  const members = rows.map((row) => memberFrom(row, dataOffset, definition.at("tp_members")));
   const weakrefoffset = specialOffset("__weaklistoffset__", rows, members);
   const dictoffset = specialOffset("__dictoffset__", rows, members);
   const vectorcallOffset = specialOffset("__vectorcalloffset__", rows, members);
@@ -73,7 +77,10 @@ export function checkLayout(type: TypeObj, definition: TypeDefinition): void {
   if (type.slots.tp_alloc === objectType.slots.tp_alloc) checkBounds(type, definition);
 }
 
-export function checkBounds(type: TypeObj, definition: TypeDefinition): void {
+/** Where each part of a type is defined. */
+export type TypePlaces = Pick<TypeDefinition, "at" | "place">;
+
+export function checkBounds(type: TypeObj, definition: TypePlaces): void {
   const { basicsize: size, weakrefoffset, dictoffset } = type.layout;
   const { tp_name: name, base } = type;
 

@@ -2,15 +2,16 @@
 import type { Place } from "../../core/errors/hint.ts";
 import { refuse } from "../../core/errors/report.ts";
 import { deallocOwner, freeObject } from "../instances/destroy.ts";
+import { hasInlineValues } from "../instances/dict.ts";
 import { builtinSize } from "../instances/layout.ts";
 import { objectType } from "../../core/objects/builtin_types.ts";
-import { FunctionObj, SlotWrapper } from "../../core/objects/callables.ts";
-import { TypeFlag as Flag } from "../../facts/flags.ts";
+import { FunctionObj, MemberDescriptor, SlotWrapper } from "../../core/objects/callables.ts";
+import { PrivateFlag, TypeFlag as Flag } from "../../facts/flags.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
 import { None, strOrNone } from "../../core/objects/values.ts";
 import { unhashable } from "../protocols/compare.ts";
 import type { Slot } from "../../facts/slots/known.ts";
-import { byField } from "../../core/objects/natives.ts";
+import { byField, isAdapted } from "../../core/objects/natives.ts";
 import { hasWrapper, specialMethodsOf } from "../slots/special_methods.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { NEW_METHOD } from "./construct.ts";
@@ -22,7 +23,9 @@ function settleNew(type: TypeObj): void {
   if (!slots.tp_new && base === objectType && !type.isHeapType) type.flags |= Flag.DISALLOW_INSTANTIATION;
   if (type.has(Flag.DISALLOW_INSTANTIATION)) slots.tp_new = undefined;
   else if (!slots.tp_new) slots.tp_new = base!.slots.tp_new;
-  else if (slots.tp_new !== base?.slots.tp_new) type.attributes.set("__new__", new FunctionObj(NEW_METHOD, type));
+  else if (!type.isBuiltin || slots.tp_new !== base?.slots.tp_new) {
+    type.attributes.set("__new__", new FunctionObj(NEW_METHOD, type));
+  }
 }
 
 function addSpecialMethods(type: TypeObj, given: readonly Slot[]): void {
@@ -56,8 +59,8 @@ const MANAGED = [
   { bit: Flag.MANAGED_WEAKREF, flag: "Py_TPFLAGS_MANAGED_WEAKREF", key: "weakrefoffset", field: "tp_weaklistoffset" },
 ] as const;
 
-/** The rest of readying a heap type. `place` is where its flags are given, and `freePlace` its `tp_free`. */
-export function finishHeapType(type: TypeObj, place?: Place, freePlace = place): void {
+/** The rest of readying a type that is not built in. `place` is where its flags are given, and `freePlace` its `tp_free`. */
+export function finishReadying(type: TypeObj, place?: Place, freePlace = place): void {
   const { layouts, policies } = currentProfile();
   const name = type.tp_name;
   const collected = type.has(Flag.HAVE_GC);
@@ -74,8 +77,12 @@ export function finishHeapType(type: TypeObj, place?: Place, freePlace = place):
     if (policies.managedNeedsGc) refuse("managed-without-gc", { name, flag }, place);
     else type.flaw = `has ${flag} but not Py_TPFLAGS_HAVE_GC, so it is freed at the wrong address`;
   }
-  const destroyer = deallocOwner(type);
-  if (!collected && !destroyer.isHeapType && destroyer.has(Flag.HAVE_GC)) {
+  if (type.has(Flag.MANAGED_DICT)) {
+    if (!type.isHeapType) refuse("managed-in-static-type", { name }, place);
+    if (hasInlineValues(type) && !policies.inlineValuesNeedObjectNew) type.privateFlags |= PrivateFlag.INLINE_VALUES;
+  }
+  const destroyer = isAdapted(deallocOwner(type).slots.tp_dealloc!) ? null : type.builtin;
+  if (!collected && destroyer?.has(Flag.HAVE_GC)) {
     type.flaw = `lacks Py_TPFLAGS_HAVE_GC, so the dealloc of '${destroyer.tp_name}' unlinks a header that is not there`;
   }
   if (collected && !type.slots.tp_traverse) refuse("gc-without-traverse", { name }, place);
@@ -88,5 +95,15 @@ export function finishHeapType(type: TypeObj, place?: Place, freePlace = place):
   if (basicsize < Math.max(type.base!.tp_basicsize, builtinSize(type), lastPointer)) {
     type.flaw = `has ${basicsize} bytes, too few for its own fields`;
   }
-  for (const base of type.bases) if (base.ownLayout) (base.subclasses ??= new Set()).add(type);
+  listAsSubclass(type);
+}
+
+export function listAsSubclass(type: TypeObj): void {
+  for (const base of type.bases) if (!base.isBuiltin) (base.subclasses ??= new Set()).add(type);
+}
+
+export function addMembers(type: TypeObj): void {
+  for (const member of type.members) {
+    if (!type.attributes.has(member.name)) type.attributes.set(member.name, new MemberDescriptor(type, member));
+  }
 }

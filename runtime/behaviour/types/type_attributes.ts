@@ -1,4 +1,5 @@
 // Getting and setting attributes on a class.
+import { notReady } from "../../core/errors/crash.ts";
 import { error, typeError } from "../../core/errors/raise.ts";
 import { refuse } from "../../core/errors/report.ts";
 import type { Obj } from "../../core/objects/object.ts";
@@ -13,6 +14,7 @@ function missing(type: TypeObj, name: string): unknown {
 }
 
 export function getTypeAttribute(type: TypeObj, name: string): Obj {
+  if (!type.has(TypeFlag.READY)) type.makeReady();
   const onMetaclass = type.type.lookup(name);
   const get = onMetaclass?.type.slots.tp_descr_get;
   if (get && onMetaclass.type.slots.tp_descr_set) return get(onMetaclass, type, type.type);
@@ -22,10 +24,15 @@ export function getTypeAttribute(type: TypeObj, name: string): Obj {
   throw missing(type, name);
 }
 
-export function setTypeAttribute(type: TypeObj, name: string, value: Obj | null): void {
+export function checkMutable(type: TypeObj, name: string): void {
   if (type.has(TypeFlag.IMMUTABLETYPE)) {
     throw typeError(`cannot set ${quote(name)} attribute of immutable type '${type.tp_name}'`);
   }
+}
+
+export function setTypeAttribute(type: TypeObj, name: string, value: Obj | null): void {
+  if (!type.home && !type.has(TypeFlag.READY)) throw notReady(type, "given an attribute");
+  checkMutable(type, name);
   const onMetaclass = type.type.lookup(name);
   const set = onMetaclass?.type.slots.tp_descr_set;
   if (set) return set(onMetaclass, type, value);

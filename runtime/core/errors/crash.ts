@@ -1,6 +1,8 @@
 import { formatLocation, type SourceLocation } from "../../facts/location.ts";
 import type { RuleName } from "../../facts/rules.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
+import { Obj } from "../objects/object.ts";
+import type { TypeObj } from "../objects/type.ts";
 import { currentProcess, thread } from "../state/thread.ts";
 import { type Details, type Hint, hintFor, type Place } from "./hint.ts";
 
@@ -74,6 +76,16 @@ export function crash(rule: RuleName, reason: string, place?: Place | null, deta
       hintFor(rule, { path: place?.path, related: place?.related, origin: place?.origin ?? locate(marker) }, details),
     ),
   );
+}
+
+/** A static type has no metaclass, no dict and none of its base's slots until `PyType_Ready`. */
+export function notReady(type: Obj, use: string): ExtensionCrash {
+  const reason = `the static type '${(type as TypeObj).tp_name}' was ${use} before PyType_Ready`;
+  return crash("type-not-ready", reason, { origin: innermostSite() ?? type.made, related: [["made", type.made]] });
+}
+
+export function afterTheEnd(): ExtensionCrash {
+  return crash("python-ended", "the C API was used after Python had ended");
 }
 
 /** For work that the engine stopped, which leaves the thread state as it was at that moment. */

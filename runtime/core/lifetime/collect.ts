@@ -1,15 +1,15 @@
 // CPython's cycle collector, blind spots included: it sees only tracked objects, and only what `tp_traverse` reports.
 import { TypeFlag } from "../../facts/flags.ts";
-import { crash, describeValue } from "../errors/crash.ts";
+import { crash, describeValue, notReady } from "../errors/crash.ts";
 import { unraisable } from "../errors/indicator.ts";
-import { dictType, tupleType } from "../objects/builtin_types.ts";
+import { dictType, nullType, tupleType } from "../objects/builtin_types.ts";
 import type { Obj, Visit } from "../objects/object.ts";
 import { callBack, supportsWeakRefs, WeakRefObj, weakRefsTo } from "../objects/weakref.ts";
 import type { InterpreterState } from "../state/interpreter.ts";
 import { currentInterpreter } from "../state/thread.ts";
 import { decref, incref, scoped } from "./counts.ts";
 import { deathOf } from "./death.ts";
-import { mayBeInCycle, NOT_COLLECTING, TrackedList, UNREACHABLE, untrack, isTracked } from "./tracking.ts";
+import { isTracked, mayBeInCycle, NOT_COLLECTING, TrackedList, UNREACHABLE, untrack } from "./tracking.ts";
 import { TraversalAudit } from "./traversal_audit.ts";
 
 function traverse(object: Obj, visit: Visit): void {
@@ -41,6 +41,7 @@ function countOutside(list: TrackedList, audit?: TraversalAudit): void {
     object.outsideCount = object.count;
   }
   const subtract: Visit = (referent) => {
+    if (referent.type === nullType) throw notReady(referent, "reached by the collector");
     if (referent.outsideCount > 0 && (referent.type.slots.tp_is_gc?.(referent) ?? true)) referent.outsideCount--;
   };
   for (const object of objects) {

@@ -6,8 +6,9 @@ import { LIMITS } from "../../facts/limits.ts";
 import { crashAfterFree } from "../errors/after_free.ts";
 import { crash, describeValue } from "../errors/crash.ts";
 import { Raised } from "../errors/raised.ts";
-import { extensionCodeOf, isAdapted, type Natives } from "../objects/natives.ts";
+import { extensionCodeOf, isAdapted } from "../objects/natives.ts";
 import type { Obj } from "../objects/object.ts";
+import type { TypeObj } from "../objects/type.ts";
 import { temporaries, thread } from "../state/thread.ts";
 import { Death, deathOf } from "./death.ts";
 import { settleDoubt } from "./doubts.ts";
@@ -91,9 +92,10 @@ function reachZero(object: Obj): void {
   }
 }
 
-/** Calls a `tp_dealloc`. An extension's is handed the instance's reference to its type, as in C. */
-export function callDealloc(dealloc: Natives["destructor"], object: Obj): void {
-  if (isAdapted(dealloc)) deathOf(object)?.enter(extensionCodeOf(dealloc));
+/** Calls a type's `tp_dealloc`. That of an extension's heap type is handed the instance's reference to its type. */
+export function callDealloc(owner: TypeObj, object: Obj): void {
+  const dealloc = owner.slots.tp_dealloc!;
+  if (isAdapted(dealloc)) deathOf(object)?.enter(extensionCodeOf(dealloc), owner.home !== null);
   dealloc(object);
 }
 
@@ -107,7 +109,7 @@ function destroy(object: Obj, postponed?: Death["postponed"]): Death["postponed"
   const death = thread.dying = new Death(object, thread.dying, postponed);
   if (death.pending) hold(death.pending);
   try {
-    callDealloc(type.slots.tp_dealloc!, object);
+    callDealloc(type, object);
   } catch (thrown) {
     if (!(thrown instanceof Raised)) throw thrown;
     death.raised(thrown.exception);

@@ -21,6 +21,7 @@ export class Death {
   code: unknown = null;
   /** The exception that was set when it began, which its dealloc sees and must leave as it is. */
   readonly pending: ExceptionObj | null = thread.error;
+  wasHandedType = false;
   hasReleasedType = false;
   /** Whether the built-in base has released its part. */
   hasEmptiedBase = false;
@@ -53,15 +54,16 @@ export class Death {
     addFinding(rule, `${subject} ${problem}`, { origin, related: [["made", this.object.made]] });
   }
 
-  enter(code: unknown): void {
+  enter(code: unknown, releasesType: boolean): void {
     if (this.code === code) {
       const text = `the dealloc of '${this.type.tp_name}' calls a base's, which calls it again, without end`;
       throw crash("dealloc-calls-base-wrongly", text, { origin: originOf(code) });
     }
     const isFirst = !this.code;
     this.code = code;
-    if (!isFirst || !this.type.home) return;
-    thread.site = originOf(code);
+    if (isFirst) thread.site = originOf(code);
+    if (!isFirst || !releasesType || !this.type.home) return;
+    this.wasHandedType = true;
     // What comes back from a free list by hand has a reference to its type that the extension took itself.
     if (!this.object.extras?.lacksType) this.type.home.interpreter.ledger.add(this.type);
   }
@@ -104,7 +106,7 @@ export class Death {
       this.report("dealloc-raises", `clears the ${this.pending.type.name} that was pending`);
     }
     if (object.home!.live) return this.#endUnfreed();
-    if (type.home) this.#audit();
+    if (!type.isBuiltin) this.#audit();
     if (object.stateBytes?.pointers) this.#auditState(object as ModuleObj);
     if (type.flaw) throw crash("out-of-bounds", `an instance of '${type.tp_name}' ${type.flaw}`, type);
   }
@@ -113,7 +115,7 @@ export class Death {
   #endUnfreed(): void {
     const { object, type } = this;
     const lacksType = object.more.lacksType = this.hasReleasedType || this.hasReleased(type);
-    if (!lacksType && this.code && type.home) type.home.interpreter.ledger.remove(type);
+    if (!lacksType && this.wasHandedType) type.home!.interpreter.ledger.remove(type);
     if (object.count || object.more.stored || currentProcess().services.staticValues().includes(object)) return;
     this.report("dealloc-without-free", "does not free the object");
   }
@@ -129,7 +131,7 @@ export class Death {
 
   #audit(): void {
     const { object, type } = this;
-    if (!this.hasReleasedType && !this.hasReleased(type)) {
+    if (type.home && !this.hasReleasedType && !this.hasReleased(type)) {
       type.more.isExplained = true;
       this.report("dealloc-keeps-type", "does not release the instance's type, which leaks");
     }

@@ -6,6 +6,7 @@ import type { Leak } from "../errors/hint.ts";
 import { Address, Memory } from "../memory/memory.ts";
 import { ModuleObj } from "../objects/module.ts";
 import { Obj } from "../objects/object.ts";
+import { TypeObj } from "../objects/type.ts";
 import type { Process } from "../state/process.ts";
 import { isMortal } from "./fields.ts";
 import { isTracked } from "./tracking.ts";
@@ -14,6 +15,9 @@ type Thing = Obj | Memory;
 
 function asThing(value: unknown): Thing[] {
   if (value instanceof Address) return value.memory.owner ? asThing(value.memory.owner) : [value.memory];
+  if (value instanceof TypeObj && !value.home && !value.isBuiltin) {
+    return [...value.attributes.values()].filter(isMortal);
+  }
   return isMortal(value) ? [value] : [];
 }
 
@@ -59,7 +63,7 @@ function obstacleIn(object: Obj): string | null {
   if (object instanceof ModuleObj) {
     return inBytes(object.stateBytes).length ? "the module's state, which is not cleared" : null;
   }
-  if (!type.home) return null;
+  if (type.isBuiltin) return null;
   const instance = `an instance of '${type.tp_name}'`;
   if (!type.has(TypeFlag.HAVE_GC)) return `${instance}, which lacks Py_TPFLAGS_HAVE_GC`;
   if (!isTracked(object)) return `${instance}, which is not tracked`;

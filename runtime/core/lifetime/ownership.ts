@@ -1,5 +1,5 @@
 // The references that extension code owns. They are part of an object's count, and the ledger says where each is from.
-import { crash, describeValue } from "../errors/crash.ts";
+import { afterTheEnd, crash, describeValue } from "../errors/crash.ts";
 import { addFinding } from "../errors/findings.ts";
 import type { Place } from "../errors/hint.ts";
 import type { Doubt, Obj } from "../objects/object.ts";
@@ -22,6 +22,7 @@ export function own<T extends Obj>(object: T): T {
 
 /** The same for an object that has only just been made, which then need not wait for a call to end. */
 export function ownNew<T extends Obj>(object: T): T {
+  if (object.home?.isOver) throw afterTheEnd();
   if (object.home) temporaries.pop();
   return transfer(object);
 }
@@ -43,6 +44,12 @@ function releasedTooOften(object: Obj): Error {
     return crash(
       "dealloc-calls-base-wrongly",
       `${text}: a dealloc releases its instance's type once, its base's included`,
+    );
+  }
+  if (dying?.type === object && !dying.wasHandedType) {
+    return crash(
+      "dealloc-calls-base-wrongly",
+      `${text}: the dealloc of a static type must leave that to its heap subclass's`,
     );
   }
   const related = [["made", object.made], ["released", doubt ? site : null]] as const;

@@ -3,7 +3,7 @@ import { ModuleObj } from "../objects/module.ts";
 import { None } from "../objects/values.ts";
 import type { InterpreterState } from "../state/interpreter.ts";
 import type { Process } from "../state/process.ts";
-import { within } from "../state/thread.ts";
+import { thread, within } from "../state/thread.ts";
 import { collect } from "./collect.ts";
 import { decref, hold, scoped } from "./counts.ts";
 import { listLeaks } from "./leaks.ts";
@@ -55,9 +55,21 @@ export function endInterpreter(interpreter: InterpreterState): void {
   }
 }
 
-/** Ends every interpreter, main last, and lists what is left. */
-export function endProcess(process: Process): void {
+/** `Py_Finalize`: ends every interpreter, main last, and then runs what `Py_AtExit` was given, newest first. */
+export function endPython(process: Process): void {
   for (const interpreter of [...process.interpreters].reverse()) endInterpreter(interpreter);
   process.runChecks();
+  const { home } = thread;
+  thread.home = { interpreter: process.main, live: true, isOver: true };
+  try {
+    for (let run; (run = process.atExit.pop());) run();
+  } finally {
+    thread.home = home;
+  }
+}
+
+/** Ends Python, and lists what is left. */
+export function endProcess(process: Process): void {
+  endPython(process);
   listLeaks(process);
 }

@@ -73,5 +73,5 @@ export function mayBeInCycle(object: Obj): boolean {
   const { type } = object;
   if (!type.has(TypeFlag.HAVE_GC)) return false;
   if (type.has(TypeFlag.TYPE_SUBCLASS) && !object.home) return false;
-  return !type.has(TypeFlag.TUPLE_SUBCLASS) || type.home !== null || isTracked(object);
+  return !type.has(TypeFlag.TUPLE_SUBCLASS) || !type.isBuiltin || isTracked(object);
 }

@@ -16,7 +16,7 @@ import { mayBeInCycle } from "./tracking.ts";
 
 /** The nearest class whose traverse function is an extension's. */
 function traverserOf(type: TypeObj | null): TypeObj | null {
-  if (!type?.home || !type.slots.tp_traverse) return null;
+  if (!type || type.isBuiltin || !type.slots.tp_traverse) return null;
   return isAdapted(type.slots.tp_traverse) ? type : traverserOf(type.base);
 }
 

@@ -10,5 +10,5 @@ export function memoryOf(object: Obj, items = 0): Memory {
 
 /** Whether the field at an offset is one that an extension's type added. */
 export function isInBytes({ type }: Obj, offset: number): boolean {
-  return type.home !== null && offset >= type.builtin.tp_basicsize;
+  return !type.isBuiltin && offset >= type.builtin.tp_basicsize;
 }

@@ -1,6 +1,6 @@
 // The built-in types as empty shells, so that any file can name them. `builtins/` gives them their behaviour.
 // They are immortal and immutable, which is why all runtimes can share them.
-import { TypeFlag as Flag } from "../../facts/flags.ts";
+import { PrivateFlag, TypeFlag as Flag } from "../../facts/flags.ts";
 import { TypeObj } from "./type.ts";
 
 export const typeType: TypeObj = new TypeObj(null!, "type");
@@ -79,3 +79,9 @@ export const weakProxyType = finalType("weakref.ProxyType");
 export const callableProxyType = finalType("weakref.CallableProxyType");
 
 for (const type of [intType, floatType, strType, bytesType]) type.isPlainValue = true;
+for (const type of [intType, boolType, floatType, strType, bytesType, tupleType, listType, dictType]) {
+  type.privateFlags = PrivateFlag.MATCH_SELF;
+}
+
+/** Stands for the NULL `ob_type` of a static type that is not ready. */
+export const nullType = builtinType("NULL", 0, objectType, "object");

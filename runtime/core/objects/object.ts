@@ -17,6 +17,8 @@ export interface Home {
   /** For a freed object: where that happened, and the type of the object whose death took it along. */
   readonly site?: SourceLocation | null;
   readonly holder?: string;
+  /** Set on the home that is current while the functions of `Py_AtExit` run. */
+  readonly isOver?: boolean;
 }
 
 /** Why an object seems to be in more fields than extension code owns references to it. */

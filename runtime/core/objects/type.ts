@@ -1,9 +1,10 @@
-import { TypeFlag } from "../../facts/flags.ts";
+import { PrivateFlag, TypeFlag } from "../../facts/flags.ts";
 import type { SourceLocation } from "../../facts/location.ts";
 import type { Layout } from "../../facts/profiles/profile.ts";
 import type { PyTypeObject } from "../../facts/structs.ts";
+import type { TypeFields } from "../../facts/type_struct.ts";
 import { decref, put } from "../lifetime/counts.ts";
-import { currentProfile } from "../state/thread.ts";
+import { currentProfile, thread } from "../state/thread.ts";
 import { Entries } from "./entries.ts";
 import type { Member } from "./member.ts";
 import type { TypeSlots } from "./natives.ts";
@@ -12,20 +13,28 @@ import type { TupleObj } from "./values.ts";
 
 const NO_MEMBERS: readonly Member[] = [];
 
+/** The prefixes of the slots that C keeps in tables, and the field that points to each. */
+export const TABLE_FIELDS = {
+  am: "tp_as_async",
+  nb: "tp_as_number",
+  sq: "tp_as_sequence",
+  mp: "tp_as_mapping",
+  bf: "tp_as_buffer",
+} as const;
+
+// The fields that C reads and the runtime does not. `capi/type_fields.ts` defines them, as they need the gate.
+// deno-lint-ignore no-empty-interface
+export interface TypeObj
+  extends Readonly<Omit<TypeFields, "tp_name" | "tp_basicsize" | "tp_itemsize" | "tp_flags" | "tp_base">> {}
+
 export class TypeObj extends Obj implements PyTypeObject {
-  // Slots as C calls them. `capi/types.ts` defines these getters, as they need the gate.
-  declare readonly tp_alloc: PyTypeObject["tp_alloc"];
-  declare readonly tp_free: PyTypeObject["tp_free"];
-  declare readonly tp_new: PyTypeObject["tp_new"];
-  declare readonly tp_init: PyTypeObject["tp_init"];
-  declare readonly tp_dealloc: PyTypeObject["tp_dealloc"];
-  declare readonly tp_traverse: PyTypeObject["tp_traverse"];
-  declare readonly tp_clear: PyTypeObject["tp_clear"];
   /** `__name__`; `tp_name` may also hold the module. */
   name: string;
   qualname: string;
   doc: string | null = null;
   flags = 0;
+  /** The flags that CPython sets for itself, and has no public name for. */
+  privateFlags = 0;
   base: TypeObj | null = null;
   bases: readonly TypeObj[] = [];
   mro: readonly TypeObj[] = [];
@@ -40,19 +49,21 @@ export class TypeObj extends Obj implements PyTypeObject {
   wasGarbage = false;
   /** The attribute names that its instances' dicts share. */
   sharedKeys: Set<string | Obj> | null = null;
-  /** The entries of `tp_dict`, which for a heap type is `dict`. */
-  readonly attributes: Entries<string> = new Entries();
+  /** The entries of `tp_dict`, which for all but the built-in types is `dict`. */
+  attributes: Entries<string> = new Entries();
   slots: TypeSlots = {};
   /** The slots that differ from the base's, which are those that a subclass can take from this type. */
   ownSlots: string[] | null = null;
-  /** Kept for heap types only, since the built-in ones never change and belong to no runtime. */
+  /** Not kept for the built-in types, which never change and belong to no runtime. */
   subclasses: Set<TypeObj> | null = null;
   /** The plain weak reference that each base's list of subclasses holds. It is made only once something asks for it. */
   listedAs: Obj | null = null;
   module: Obj | null = null;
   token: unknown = null;
   members: readonly Member[] = NO_MEMBERS;
-  /** What `PyType_GetSlot` returns for the method and getset arrays. */
+  /** The names that `__slots__` gave, in the order of their fields. */
+  slotNames: readonly string[] | null = null;
+  /** What `PyType_GetSlot` returns for the method and getset arrays, and a static type's `tp_as_*` tables. */
   tables: Record<string, unknown> | null = null;
   /** Null for a built-in type, whose sizes are the current profile's, under `layoutName`. */
   ownLayout: Layout | null = null;
@@ -84,8 +95,30 @@ export class TypeObj extends Obj implements PyTypeObject {
   }
 
   get tp_flags(): number {
-    return this.flags >>> 0;
+    return this.shownFlags;
   }
+
+  get shownFlags(): number {
+    if (!this.isBuiltin || this.isHeapType) return (this.flags | this.privateFlags) >>> 0;
+    const tag = thread.home?.interpreter.process.profile.policies.versionTagIsFlagged
+      ? PrivateFlag.VALID_VERSION_TAG
+      : 0;
+    return (this.flags | this.privateFlags | PrivateFlag.STATIC_BUILTIN | tag) >>> 0;
+  }
+
+  /** Whether it is one of the runtime's own types, and neither a heap type nor an extension's static one. */
+  get isBuiltin(): boolean {
+    return this.builtin === this;
+  }
+
+  /** Whether the pointer to a table of slots is set, even if the table is empty. */
+  hasTable(prefix: keyof typeof TABLE_FIELDS): boolean {
+    if (!this.isBuiltin) return this.isHeapType || Boolean(this.tables?.[TABLE_FIELDS[prefix]]);
+    return Object.entries(this.slots).some(([field, code]) => Boolean(code) && field.startsWith(`${prefix}_`));
+  }
+
+  /** `PyType_Ready`, which only a static type can be in need of. */
+  makeReady(): void {}
 
   get tp_base(): TypeObj | null {
     return this.base;
@@ -100,7 +133,9 @@ export class TypeObj extends Obj implements PyTypeObject {
   }
 
   isSubtypeOf(other: TypeObj): boolean {
-    return this === other || this.mro.includes(other);
+    if (this === other || this.mro.includes(other)) return true;
+    // A type that is not ready has only its chain of bases.
+    return !this.mro.length && (!other.base && other.isBuiltin || Boolean(this.tp_base?.isSubtypeOf(other)));
   }
 
   /** Finds an attribute along the MRO, without calling descriptors. */

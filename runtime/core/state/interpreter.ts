@@ -39,12 +39,13 @@ export class InterpreterState {
   readonly garbage: Obj[] = [];
   isCollecting = false;
   readonly warnings: PythonWarning[] = [];
-  warningsAreErrors = false;
+  warningsAreErrors: boolean;
   ended = false;
   /** Interpreters that share a GIL share this object. */
   readonly gil: { enabled: boolean };
 
   constructor(readonly process: Process, readonly kind: InterpreterKind, readonly id: number) {
+    this.warningsAreErrors = process.warningsAreErrors;
     const ownsGil = kind === "main" || kind === "isolated";
     this.gil = ownsGil ? { enabled: process.forcedGil ?? !process.profile.freeThreaded } : process.main.gil;
   }

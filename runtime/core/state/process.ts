@@ -5,12 +5,17 @@ import type { Memory } from "../memory/memory.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
 import type { Obj } from "../objects/object.ts";
 import type { Profile } from "../../facts/profiles/profile.ts";
+import type { TypeObj } from "../objects/type.ts";
 import { type InterpreterKind, InterpreterState } from "./interpreter.ts";
 
 /** What the core needs from the layers above it, which it may not import. */
 export interface Services {
   importModule(name: string): Obj;
   reloadModule(module: Obj): Obj;
+  /** A loader's `create_module`, `exec_module` and `load_module`. */
+  createModule(spec: Obj): Obj;
+  executeModule(module: Obj): void;
+  loadModule(name: string, path: string): Obj;
   /** Lets go of what the importer keeps of an interpreter's modules. */
   interpreterEnds(interpreter: InterpreterState): void;
   /** The innermost extension frame in a JavaScript stack trace. */
@@ -32,7 +37,7 @@ export interface Unraisable {
 }
 
 export class Process {
-  declare readonly main: InterpreterState;
+  declare main: InterpreterState;
   readonly interpreters = new Set<InterpreterState>();
   /** Ended interpreters whose objects extension code still owns. */
   readonly lingering: InterpreterState[] = [];
@@ -47,6 +52,10 @@ export class Process {
   readonly checks: (() => void)[] = [];
   /** The blocks of memory that have not been freed, each with the start of its allocator's name. */
   readonly blocks = new Map<Memory, string>();
+  /** The static types that have been made ready. */
+  readonly staticTypes = new Set<TypeObj>();
+  /** What `Py_AtExit` was given. */
+  readonly atExit: (() => void)[] = [];
   /** The full name of the module whose `PyInit_` is running. */
   packageContext: string | null = null;
   trace: ((event: TraceEvent) => void) | null = null;
@@ -55,7 +64,12 @@ export class Process {
   #nextId = 0;
 
   /** `forcedGil` stands for `PYTHON_GIL`. */
-  constructor(readonly profile: Profile, readonly services: Services, readonly forcedGil: boolean | null) {
+  constructor(
+    readonly profile: Profile,
+    readonly services: Services,
+    readonly forcedGil: boolean | null,
+    readonly warningsAreErrors: boolean,
+  ) {
     this.main = this.newInterpreter("main");
   }
 
@@ -67,6 +81,12 @@ export class Process {
 
   runChecks(): void {
     for (const check of this.checks.splice(0)) check();
+  }
+
+  /** `Py_Initialize`, once more. Objects that have outlived the old main interpreter can still be reached. */
+  startAgain(): void {
+    this.#nextId = 0;
+    this.main = this.newInterpreter("main");
   }
 
   newInterpreter(kind: InterpreterKind): InterpreterState {

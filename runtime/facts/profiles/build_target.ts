@@ -60,7 +60,10 @@ export function fixedTargets(): readonly BuildTarget[] {
 export function targetOf(profile: Profile, abi?: string): BuildTarget {
   if (abi === undefined) return { name: null, tag: null, headers: profile, version: profile.version, limitedApi: 0 };
   const found = fixedTargets().find(({ name }) => name === abi);
-  if (found) return found;
+  // A draft adds to the Stable ABI of its own version.
+  const isDraftsOwn = profile.evidence === "draft" && found?.tag === "abi3" &&
+    found.limitedApi >> 16 === profile.version >> 16;
+  if (found) return isDraftsOwn ? { ...found, headers: profile } : found;
   const suggestion = didYouMean(abi, fixedTargets().map(({ name }) => name!));
   throw new InputError(`unknown ABI "${abi}"${suggestion}; use one such as abi3-3.12, abi3t-3.15, cp315 or cp315t`);
 }

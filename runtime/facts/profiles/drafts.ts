@@ -47,7 +47,13 @@ export const pep793Draft: Profile = derive(cpython314, {
   },
   hooks: ["PyModExport", "PyInit"],
   abis: ["cp315", "abi3"],
-  policies: { exportHookTakesSpec: true, legacyModuleSlots: true, abiSlotRequired: false, fieldSlotsInDef: false },
+  policies: {
+    exportHookTakesSpec: true,
+    legacyModuleSlots: true,
+    abiSlotRequired: false,
+    fieldSlotsInDef: false,
+    tokenNeedsModule: false,
+  },
   wording: DEF_WORDING,
 }, "draft");
 
@@ -71,6 +77,11 @@ export const pep820Draft: Profile = derive(cpython315, {
     reservedBitsRefused: true,
     dataMacroSetsIntptr: false,
     bothBaseSlotsWarn: true,
+    zeroSizeInherits: true,
+    tablesCopied: true,
+    tokenNeedsModule: false,
+    // Its first example has a managed dict, and neither the GC flag nor a traverse function.
+    managedDictImpliesGc: true,
   },
   wording: DEF_WORDING,
 }, "draft");

@@ -18,6 +18,7 @@ function each(names: string, value: string): [string, string][] {
 export const STRUCT_NEEDED_BY: ReadonlyMap<string, string> = new Map([
   ...each("PyModuleDef_HEAD_INIT PyModuleDef_Init PyModule_ExecDef", "PyModuleDef"),
   ...each("PyModule_Create PyModule_Create2 PyModule_FromDefAndSpec PyModule_FromDefAndSpec2", "PyModuleDef"),
+  ...each("PyTypeObject PyVarObject_HEAD_INIT", "PyTypeObject"),
   ...each("Py_bf_getbuffer Py_bf_releasebuffer bufferView", "Py_buffer"),
 ]);
 
@@ -30,7 +31,7 @@ export const MACRO_ADVICE: ReadonlyMap<string, string> = new Map([
   ...each("Py_RETURN_RICHCOMPARE", "compare the values, and write `return PyBool_FromLong(Number(result))`"),
   ...each("PyObject_HEAD", 'write `struct({ ob_base: "PyObject", … })`'),
   ...each("PyObject_VAR_HEAD", 'write `struct({ ob_base: "PyVarObject", … })`'),
-  ...each("PyObject_HEAD_INIT PyVarObject_HEAD_INIT", "make a heap type, with PyType_FromSlots or PyType_FromSpec"),
+  ...each("PyObject_HEAD_INIT", "make the object with PyObject_New; a static type is `PyTypeObject({ tp_name: … })`"),
   ...each("PyDoc_STR PyDoc_STRVAR PyDoc_VAR", "write a plain string"),
   ...each("PyMODINIT_FUNC", "write `export function PyInit_NAME()`"),
   ...each("PyMODEXPORT_FUNC", "write `export function PyModExport_NAME()`"),

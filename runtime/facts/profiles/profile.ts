@@ -136,6 +136,26 @@ export interface Policies {
   readonly plainTuplesUntracked: boolean;
   /** Whether the immortal ints go up to 1024; else to 256. */
   readonly intsImmortalTo1024: boolean;
+  /** Whether `tp_flags` says that a type has a version tag, as every built-in one has. */
+  readonly versionTagIsFlagged: boolean;
+  /** Whether `__slots__` can give a dict and weak references to a type with items, and fields to a tuple. */
+  readonly slotsWithItems: boolean;
+  /** Whether deleting a class's `__name__` or its kin is refused as a deletion, even where the class is immutable. */
+  readonly deletionCheckedFirst: boolean;
+  /** Whether a loader still has the deprecated `load_module`. */
+  readonly loaderHasLoadModule: boolean;
+  /** Whether every `Py_mod_gil` value but `Py_MOD_GIL_NOT_USED` needs the GIL; else only `Py_MOD_GIL_USED` does. */
+  readonly onlyNotUsedFreesGil: boolean;
+  /** Whether a size slot may be 0, which is the same as leaving it out. */
+  readonly zeroSizeInherits: boolean;
+  /** Whether a type copies its method and getset arrays, unless they are marked static. */
+  readonly tablesCopied: boolean;
+  /** Whether `Py_mod_token` is refused where the create slot makes no module; else it is ignored. */
+  readonly tokenNeedsModule: boolean;
+  /** Whether a managed dict makes a type collected, with the functions that a `class` statement would give it. */
+  readonly managedDictImpliesGc: boolean;
+  /** Whether `__bases__` can be assigned a base that has less of the collector's header, a dict and weak references than the class. */
+  readonly basesMayHaveLess: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */

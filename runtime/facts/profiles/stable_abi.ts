@@ -1,5 +1,5 @@
 // What a library that is built for a Stable ABI may not use, and why. The headers decide, as they do for a compiler.
-import { type BuildTarget, fixedTargets, headerNames, isCPythonName } from "./build_target.ts";
+import { type BuildTarget, fixedTargets, headerNames, isCPythonName, isInProfile } from "./build_target.ts";
 import { minorVersion } from "./derive.ts";
 import { DRAFT_NAMES } from "./drafts.ts";
 import { STRUCT_NEEDED_BY } from "./macros.ts";
@@ -25,7 +25,7 @@ export function oldestTargetWith(name: string): BuildTarget | undefined {
 export function outsideStableAbi(name: string, target: BuildTarget): string | null {
   const { name: abi, limitedApi } = target;
   const isDraft = Object.hasOwn(DRAFT_NAMES, name);
-  if (!limitedApi || !isDraft && canUse(name, target)) return null;
+  if (!limitedApi || (isDraft ? isInProfile(name, target.headers) : canUse(name, target))) return null;
   const since = !isDraft && oldestTargetWith(name)?.limitedApi;
   if (!since) return `${name} is not in the Stable ABI, so ${abi} cannot use it`;
   if (since <= limitedApi) {

@@ -13,10 +13,12 @@ import {
   staticsOf,
   type Step,
   type Value,
+  variableFields,
 } from "../case.ts";
 import {
   API,
   BUFFER_TEXT,
+  givesStatus,
   LOGGED_LATE,
   type ResultKind,
   returnsObject,
@@ -43,6 +45,7 @@ const STEP_BODIES: Record<ResultKind, (call: string, first: string) => string> =
   "def": (call) => `return share(${call});`,
   "optional": (call) => `PyObject *found = ${call};\n    return share(found ? found : Py_None);`,
   "status": (call) => `return ${call} < 0 ? NULL : share(Py_None);`,
+  "readied": (call, first) => `return ${call} < 0 ? NULL : share(${first});`,
   "size": (call) => `return PyLong_FromSsize_t(${call});`,
   "pointer": (call) => `return name_pointer(${call}, statics);`,
   "offset": (call, first) =>
@@ -53,7 +56,8 @@ const STEP_BODIES: Record<ResultKind, (call: string, first: string) => string> =
   "out object": (call) => `PyObject *out;\n    return ${call} < 0 ? NULL : out;`,
 };
 
-const POINTER_FIELDS = /^(sl_ptr|pfunc|value|ml_meth|get|set|m_(methods|slots|traverse|clear|free)|slots)$/;
+const POINTER_FIELDS =
+  /^(sl_ptr|pfunc|value|ml_meth|get|set|m_(methods|slots|traverse|clear|free)|slots|(?!tp_(flags|\w+(size|offset))$)(tp|am|nb|sq|mp|bf)_\w+)$/;
 
 class Emitter {
   constructor(readonly each: Case) {}
@@ -124,8 +128,13 @@ class Emitter {
     const { is, ...fields } = item;
     if (is === "token") return `${head} = 1;`;
     if (is === "PyABIInfo" && !Object.keys(fields).length) return `${head} = DEFAULT_ABI_INFO;`;
-    const named = Object.entries(fields).map(([key, value]): [string, Value] => [STRUCT_FIELDS[is][key], value]);
-    return `${head} = ${braces(named, is === "PyModuleDef" ? "PyModuleDef_HEAD_INIT, " : named.length ? "" : "0")};`;
+    const named = Object.entries(fields).flatMap(([key, value]): [string, Value][] =>
+      key === "metaclass" ? [] : [[STRUCT_FIELDS[is][key], value]]
+    );
+    const header = is === "PyTypeObject"
+      ? `PyVarObject_HEAD_INIT(${this.scalar(fields.metaclass)}, 0) `
+      : is === "PyModuleDef" && "PyModuleDef_HEAD_INIT, ";
+    return `${head} = ${braces(named, header || (named.length ? "" : "0"))};`;
   }
 
   body(name: string, item: FunctionStatic): string[] {
@@ -139,7 +148,7 @@ class Emitter {
         ? []
         : [`log_call(${text}, ${Number(LOGGED_LATE.includes(signature))});`],
       ...does.map((action) =>
-        `if (${API[action.call][1] === "status" ? `${this.call(action)} < 0` : `!${this.call(action)}`}) ${fail}`
+        `if (${givesStatus(action) ? `${this.call(action)} < 0` : `!${this.call(action)}`}) ${fail}`
       ),
       ...this.result(item),
       ...raises ? [`PyErr_SetString(PyExc_${raises}, "${name}");`] : [],
@@ -182,7 +191,14 @@ class Emitter {
   step(step: Step, index: number): string {
     const bindings = staticsOf(this.each, step).flatMap((name) => {
       const item = this.each.static[name];
-      if (item.is !== "PySlot[]" && item.is !== "PyType_Slot[]") return [];
+      if (item.is !== "PySlot[]" && item.is !== "PyType_Slot[]") {
+        return variableFields(item).map(([key, value]) => {
+          const [type, field] = [this.symbol(name), key === "metaclass" ? "ob_base.ob_base.ob_type" : `tp_${key}`];
+          return `    if (!PyType_HasFeature(&${type}, Py_TPFLAGS_READY)) ${type}.${field} = (void *)share(${
+            this.object(value)
+          });\n`;
+        });
+      }
       return item.items.flatMap(([, value], row) =>
         marked(value, "$")
           ? [`    ${this.symbol(name)}[${row}].${ROW_FIELDS[item.is][1]} = ${this.object(value)};\n`]
