@@ -6,7 +6,9 @@ import type { BuildTarget } from "../../runtime/facts/profiles/build_target.ts";
 import { execute, type Finished } from "../../tools/conformance/real/processes.ts";
 import type { Toolchain } from "../../tools/conformance/real/toolchain.ts";
 
-const INCLUDES = ["Python", "datetime", "frameobject", "marshal"].map((name) => `#include <${name}.h>\n`).join("");
+const INCLUDES = ["Python", "datetime", "frameobject", "marshal", "structmember"].map((name) =>
+  `#include <${name}.h>\n`
+).join("");
 
 export async function withFolder<T>(action: (folder: string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), "slotlab-headers-"));

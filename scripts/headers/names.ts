@@ -21,7 +21,8 @@ export const STRUCTS = [
   "Py_buffer",
 ];
 
-const PUBLIC = /^(Py|PY|METH_)/;
+/** The public names, those of structmember.h, and the private ones that 3.12 documents. */
+export const PUBLIC = /^(Py|PY|METH_|T_[A-Z_]+$|READONLY$|(READ_)?RESTRICTED$|_PyObject_(Visit|Clear)ManagedDict$)/;
 const INCLUDE_GUARD = /_H_?$/;
 const ARGUMENT = "argument";
 
