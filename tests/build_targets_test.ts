@@ -169,7 +169,7 @@ const STABLE_TARGETS = [...Array.from({ length: 14 }, (_, index) => `abi3-3.${in
 /** Exported late, but macros before that. */
 /** 3.15 still exports this for old binaries, but its headers no longer declare it. */
 const UNDECLARED = "PyWeakref_GetObject";
-const ONCE_MACROS = /^Py_(TYPE|REFCNT|SIZE|SET_SIZE|IS_TYPE)$|^PyObject_DelAttr(String)?$/;
+const ONCE_MACROS = /^Py_(TYPE|REFCNT|SIZE|SET_SIZE|IS_TYPE)$|^PyObject_DelAttr(String)?$|^PyUnicode_(DATA|KIND)$/;
 
 Deno.test("defined() follows each version's exports", () => {
   for (const { name: profile } of RELEASED) {
@@ -195,6 +195,8 @@ Deno.test("a Stable ABI has all that CPython's manual promises, and no function 
       const { exported, stable_since: since } = SYMBOLS[name] ?? {};
       if (name === UNDECLARED) return defined(name) !== minorOf(abi) < 15;
       if (!since) return exported && defined(name);
+      // The manual lists it, but only the full API's headers declare it.
+      if (name === "PyObject_GetItemData_DuringGC") return defined(name);
       // The manual says 3.7, but the flag came with 3.9.
       if (name === "METH_METHOD") return defined(name) !== minorOf(abi) >= 9;
       const isOpaque = abi.startsWith("abi3t") && ["PyModuleDef_Init", "PyModule_ExecDef"].includes(name);

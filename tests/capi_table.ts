@@ -48,7 +48,7 @@ function outcomeOf(main, name, args, result) {
     if (args.includes(OUT)) text += `, stores ${show(means.out.value)}`;
     if (show(given[0]) !== before) text += `, leaves ${show(given[0])}`;
     // Releasing a borrowed reference crashes, and keeping a new one leaks.
-    if (result === "new") py.Py_DECREF(returned);
+    if (result === "new") py.Py_XDECREF(returned);
     py.Py_XDECREF(means.out.value);
     return py.Py_None;
   };
@@ -71,4 +71,42 @@ export function testCalls(rows) {
 export function subclassOf(interpreter, base, namespace = {}) {
   using bases = interpreter.run(() => py.PyTuple_Pack(1, base.pointer));
   return interpreter.import("builtins").method("type", "Sub", bases, namespace);
+}
+
+// More arguments for the tables.
+export const bytes = (...values) => ({ object }) => object(values, py.PyBytes_FromObject);
+export const bytearray = (...values) => ({ object }) => object(values, py.PyByteArray_FromObject);
+export const set = (...elements) => ({ object }) => object(elements, py.PySet_New);
+export const frozenset = (...elements) => ({ object }) => object(elements, py.PyFrozenSet_New);
+export const frozendict = (entries) => ({ object }) => object(entries, py.PyFrozenDict_New);
+export const float = (value) => ({ object }) => object(null, () => py.PyFloat_FromDouble(value));
+export const builtin = (name) => () => py.PyDict_GetItemString(py.PyEval_GetBuiltins(), name);
+export const ELLIPSIS = () => py.Py_Ellipsis;
+
+/** Each row is code that returns a new reference or a C value, and its `repr`, that value, or what is thrown. */
+export function testOutcomes(rows) {
+  for (const [code, expected] of rows) {
+    Deno.test(`${String(code).replace(/\s+/g, " ").slice(0, 100)}: ${expected}`, () => {
+      using runtime = new Runtime();
+      const made = [];
+      const keep = (object) => (made.push(object), object);
+      const value = (...format) => keep(py.Py_BuildValue(...format));
+      let outcome;
+      try {
+        const handle = runtime.main.run(() => {
+          outcome = code({ keep, value, runtime });
+          made.forEach(py.Py_XDECREF);
+          return py.PyErr_Occurred() ? null : outcome?.ob_type ? outcome : py.Py_None;
+        });
+        if (outcome?.ob_type) outcome = handle.repr();
+      } catch (error) {
+        outcome = String(error);
+      }
+      if (expected instanceof RegExp) assert.match(outcome, expected);
+      else assert.deepEqual(outcome, expected);
+      if (/^ExtensionCrash/.test(outcome)) return;
+      runtime.close();
+      assert.deepEqual([runtime.leaks, runtime.findings], [[], []]);
+    });
+  }
 }

@@ -11,6 +11,7 @@ import { NameTable } from "../runtime/facts/profiles/name_table.ts";
 import { hiddenField } from "../runtime/facts/profiles/stable_abi.ts";
 import { Compiler } from "../scripts/headers/compiler.ts";
 import { readLibrary } from "../scripts/headers/linker.ts";
+import { PUBLIC } from "../scripts/headers/names.ts";
 import { execute } from "../tools/conformance/real/processes.ts";
 import { findToolchain } from "../tools/conformance/real/toolchain.ts";
 import { data } from "./profile_support.ts";
@@ -34,7 +35,7 @@ const forEachTarget = (check) => async (test) => {
   }
 };
 
-const PROVIDED = Object.keys(capi).filter((name) => /^(Py|PY|METH_)/.test(name) && !(name in DRAFT_NAMES));
+const PROVIDED = Object.keys(capi).filter((name) => PUBLIC.test(name) && !(name in DRAFT_NAMES));
 
 /** The macros that are not used by calling them with objects. */
 const SPELLINGS = [
@@ -43,6 +44,12 @@ const SPELLINGS = [
   [/^Py_(BEGIN|END)_CRITICAL_SECTION2$/, "Py_BEGIN_CRITICAL_SECTION2(o, o); Py_END_CRITICAL_SECTION2()"],
   [/^PyObject_(GC_)?New$/, "$&(PyObject, 0)"],
   [/^PyObject_(GC_)?NewVar$/, "$&(PyObject, 0, 0)"],
+  [/^PyObject_NEW$/, "$&(PyObject, 0)"],
+  [/^PyObject_NEW_VAR$/, "$&(PyObject, 0, 0)"],
+  [/^PyMem_(New|NEW)$/, "$&(int, 1)"],
+  [/^PyMem_(Resize|RESIZE)$/, "int *p = 0; $&(p, int, 1)"],
+  [/^PyMutex$/, "PyMutex mutex = {0}"],
+  [/^Py_TRASHCAN_(BEGIN|END)$/, "Py_TRASHCAN_BEGIN(o, 0) Py_TRASHCAN_END"],
   [/^PySlot_END$/, "PySlot slot = $&"],
   [/^PySlot_(DATA|FUNC|SIZE|U?INT64|PTR|PTR_STATIC|STATIC_DATA)$/, "PySlot slot = $&(0, 0)"],
   [/^PyModuleDef_HEAD_INIT$/, "PyModuleDef def = { $& }"],

@@ -87,3 +87,27 @@ export function PyMemoryView_FromMemory(memory: Pointer | Uint8Array, size: numb
     return new MemoryViewObj(view);
   });
 }
+
+/** Whether each dimension's stride is the size of those before it, from the one that varies fastest. */
+function isPacked({ shape, strides, itemsize }: Py_buffer, dimensions: readonly number[]): boolean {
+  let size = itemsize;
+  return dimensions.every((dimension) => {
+    const fits = shape![dimension] <= 1 || strides![dimension] === size;
+    size *= shape![dimension];
+    return fits;
+  });
+}
+
+/** 1 if a view has no gaps in the order `"C"`, `"F"` (Fortran's) or `"A"` (either). */
+export function PyBuffer_IsContiguous(view: Py_buffer, order: string | number): number {
+  const { suboffsets, len, ndim, shape, strides } = useView(view);
+  const letter = typeof order === "string" ? order : String.fromCharCode(useNumber(order));
+  if (suboffsets || !["C", "F", "A"].includes(letter)) return 0;
+  if (!len) return 1;
+  if (!shape && (strides || letter === "F" && ndim > 1)) throw crash("bad-argument", "the view's shape is NULL");
+  if (!strides) return Number(letter !== "F" || ndim <= 1 || shape!.filter((size) => size > 1).length <= 1);
+  const dimensions = Array.from({ length: ndim }, (_, index) => index);
+  return Number(
+    letter !== "F" && isPacked(view, dimensions.toReversed()) || letter !== "C" && isPacked(view, dimensions),
+  );
+}

@@ -8,6 +8,8 @@ import type { PyObject, PyTypeObject } from "../facts/structs.ts";
 export const Py_None: PyObject = values.None;
 /** `NotImplemented`. Immortal. */
 export const Py_NotImplemented: PyObject = values.NotImplemented;
+/** `Ellipsis`. Immortal. */
+export const Py_Ellipsis: PyObject = values.Ellipsis;
 /** `True`. Immortal. */
 export const Py_True: PyObject = values.True;
 /** `False`. Immortal. */
@@ -32,6 +34,18 @@ export const PyTuple_Type: PyTypeObject = types.tupleType;
 export const PyList_Type: PyTypeObject = types.listType;
 /** `dict`. Immortal. */
 export const PyDict_Type: PyTypeObject = types.dictType;
+/** `frozendict`. Immortal. */
+export const PyFrozenDict_Type: PyTypeObject = types.frozenDictType;
+/** `set`. Immortal. */
+export const PySet_Type: PyTypeObject = types.setType;
+/** `frozenset`. Immortal. */
+export const PyFrozenSet_Type: PyTypeObject = types.frozenSetType;
+/** `bytearray`. Immortal. */
+export const PyByteArray_Type: PyTypeObject = types.byteArrayType;
+/** `method`. Immortal. */
+export const PyMethod_Type: PyTypeObject = types.boundMethodType;
+/** `ellipsis`. Immortal. */
+export const PyEllipsis_Type: PyTypeObject = types.ellipsisType;
 /** `module`. Immortal. */
 export const PyModule_Type: PyTypeObject = types.moduleType;
 /** `property`. Immortal. */
@@ -48,6 +62,8 @@ export const PyCFunction_Type: PyTypeObject = types.functionType;
 export const PyStaticMethod_Type: PyTypeObject = types.staticMethodType;
 /** `classmethod`. Immortal. */
 export const PyClassMethod_Type: PyTypeObject = types.classMethodType;
+/** `types.GenericAlias`. Immortal. */
+export const Py_GenericAliasType: PyTypeObject = types.genericAliasType;
 /** `BaseException`. Immortal. */
 export const PyExc_BaseException: PyTypeObject = exceptionTypes.BaseException;
 /** `Exception`. Immortal. */
@@ -90,8 +106,32 @@ export const PyExc_MemoryError: PyTypeObject = exceptionTypes.MemoryError;
 export const PyExc_NameError: PyTypeObject = exceptionTypes.NameError;
 /** `OSError`. Immortal. */
 export const PyExc_OSError: PyTypeObject = exceptionTypes.OSError;
+/** `BlockingIOError`. Immortal. */
+export const PyExc_BlockingIOError: PyTypeObject = exceptionTypes.BlockingIOError;
+/** `ChildProcessError`. Immortal. */
+export const PyExc_ChildProcessError: PyTypeObject = exceptionTypes.ChildProcessError;
+/** `ConnectionError`. Immortal. */
+export const PyExc_ConnectionError: PyTypeObject = exceptionTypes.ConnectionError;
+/** `BrokenPipeError`. Immortal. */
+export const PyExc_BrokenPipeError: PyTypeObject = exceptionTypes.BrokenPipeError;
+/** `ConnectionAbortedError`. Immortal. */
+export const PyExc_ConnectionAbortedError: PyTypeObject = exceptionTypes.ConnectionAbortedError;
+/** `ConnectionRefusedError`. Immortal. */
+export const PyExc_ConnectionRefusedError: PyTypeObject = exceptionTypes.ConnectionRefusedError;
+/** `ConnectionResetError`. Immortal. */
+export const PyExc_ConnectionResetError: PyTypeObject = exceptionTypes.ConnectionResetError;
+/** `FileExistsError`. Immortal. */
+export const PyExc_FileExistsError: PyTypeObject = exceptionTypes.FileExistsError;
 /** `FileNotFoundError`. Immortal. */
 export const PyExc_FileNotFoundError: PyTypeObject = exceptionTypes.FileNotFoundError;
+/** `InterruptedError`. Immortal. */
+export const PyExc_InterruptedError: PyTypeObject = exceptionTypes.InterruptedError;
+/** `IsADirectoryError`. Immortal. */
+export const PyExc_IsADirectoryError: PyTypeObject = exceptionTypes.IsADirectoryError;
+/** `NotADirectoryError`. Immortal. */
+export const PyExc_NotADirectoryError: PyTypeObject = exceptionTypes.NotADirectoryError;
+/** `ProcessLookupError`. Immortal. */
+export const PyExc_ProcessLookupError: PyTypeObject = exceptionTypes.ProcessLookupError;
 /** `PermissionError`. Immortal. */
 export const PyExc_PermissionError: PyTypeObject = exceptionTypes.PermissionError;
 /** `TimeoutError`. Immortal. */

@@ -1,4 +1,5 @@
 // The cycle collector: tracking, finalizers and managed dicts.
+import { enableCollector, isCollectorEnabled } from "../behaviour/builtins/standard_modules.ts";
 import { revivedByFinalizer } from "../behaviour/instances/destroy.ts";
 import { clearInstanceDict } from "../behaviour/instances/dict.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
@@ -49,9 +50,9 @@ export function PyType_IS_GC(type: PyObject): number {
   return Number(useType(type).has(TypeFlag.HAVE_GC));
 }
 
-/** Runs a full collection, and gives the number of unreachable objects. */
+/** Runs a full collection unless the collector is disabled, and gives the number of unreachable objects. */
 export function PyGC_Collect(): number {
-  return guarded(0, collect);
+  return isCollectorEnabled() ? guarded(0, collect) : 0;
 }
 
 /** Calls `tp_finalize`. For an object that the collector looks after, that happens once. */
@@ -76,4 +77,19 @@ export function PyObject_VisitManagedDict(object: PyObject, visit: visitproc, ar
 export function PyObject_ClearManagedDict(object: PyObject): void {
   const used = use(object);
   if (used.type.has(TypeFlag.MANAGED_DICT)) clearInstanceDict(used);
+}
+
+/** Lets `PyGC_Collect` collect. Gives 1 if it could already. */
+export function PyGC_Enable(): number {
+  return Number(enableCollector(true));
+}
+
+/** Makes `PyGC_Collect` do nothing. Gives 1 if it could collect before. */
+export function PyGC_Disable(): number {
+  return Number(enableCollector(false));
+}
+
+/** 1 unless the collector is disabled. */
+export function PyGC_IsEnabled(): number {
+  return Number(isCollectorEnabled());
 }

@@ -204,11 +204,93 @@ export const PyBUF_FULL_RO: number = 284;
 export const PyBUF_READ: number = 256;
 /** A flag for buffer requests. */
 export const PyBUF_WRITE: number = 512;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_NONE: number = 0;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_FALSE: number = 1;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_TRUE: number = 2;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_ELLIPSIS: number = 3;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_NOT_IMPLEMENTED: number = 4;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_ZERO: number = 5;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_ONE: number = 6;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_EMPTY_STR: number = 7;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_EMPTY_BYTES: number = 8;
+/** An argument for `Py_GetConstant`. */
+export const Py_CONSTANT_EMPTY_TUPLE: number = 9;
+/** A result of `PyUnicode_KIND`. */
+export const PyUnicode_1BYTE_KIND: number = 1;
+/** A result of `PyUnicode_KIND`. */
+export const PyUnicode_2BYTE_KIND: number = 2;
+/** A result of `PyUnicode_KIND`. */
+export const PyUnicode_4BYTE_KIND: number = 4;
+/** A flag for `PyObject_Print`. */
+export const Py_PRINT_RAW: number = 1;
+/** A version for `PyModule_Create2`. */
+export const PYTHON_API_VERSION: number = 1013;
+/** A version for `PyModule_Create2`. */
+export const PYTHON_ABI_VERSION: number = 3;
 /** A slot flag of `pep-820-draft` only. */
 export const PySlot_HAS_FALLBACK: number = 8;
 /** A name of `pep-697-draft` only. */
 export const PY_RELATIVE_OFFSET: number = 8;
 /** A name of `pep-697-draft` only. */
 export const Py_tp_inherit_itemsize: number = 697;
+/** A member's type, as structmember.h names it. */
+export const T_SHORT: number = 0;
+/** A member's type, as structmember.h names it. */
+export const T_INT: number = 1;
+/** A member's type, as structmember.h names it. */
+export const T_LONG: number = 2;
+/** A member's type, as structmember.h names it. */
+export const T_FLOAT: number = 3;
+/** A member's type, as structmember.h names it. */
+export const T_DOUBLE: number = 4;
+/** A member's type, as structmember.h names it. */
+export const T_STRING: number = 5;
+/** A member's type, as structmember.h names it. */
+export const T_CHAR: number = 7;
+/** A member's type, as structmember.h names it. */
+export const T_BYTE: number = 8;
+/** A member's type, as structmember.h names it. */
+export const T_UBYTE: number = 9;
+/** A member's type, as structmember.h names it. */
+export const T_USHORT: number = 10;
+/** A member's type, as structmember.h names it. */
+export const T_UINT: number = 11;
+/** A member's type, as structmember.h names it. */
+export const T_ULONG: number = 12;
+/** A member's type, as structmember.h names it. */
+export const T_STRING_INPLACE: number = 13;
+/** A member's type, as structmember.h names it. */
+export const T_BOOL: number = 14;
+/** A member's type, as structmember.h names it. */
+export const T_OBJECT_EX: number = 16;
+/** A member's type, as structmember.h names it. */
+export const T_LONGLONG: number = 17;
+/** A member's type, as structmember.h names it. */
+export const T_ULONGLONG: number = 18;
+/** A member's type, as structmember.h names it. */
+export const T_PYSSIZET: number = 19;
+/** A member's type, as structmember.h names it. */
+export const T_OBJECT: number = 6;
+/** A member's type, as structmember.h names it. */
+export const T_NONE: number = 20;
+/** A flag for `PyMemberDef.flags`. */
+export const READONLY: number = 1;
+/** A flag for `PyMemberDef.flags`. */
+export const PY_AUDIT_READ: number = 2;
+/** A flag for `PyMemberDef.flags`. */
+export const READ_RESTRICTED: number = 2;
+/** A flag for `PyMemberDef.flags`. */
+export const PY_WRITE_RESTRICTED: number = 4;
+/** A flag for `PyMemberDef.flags`. */
+export const RESTRICTED: number = 6;
 /** As the value of `Py_tp_token`, makes the spec itself the token. */
 export const Py_TP_USE_SPEC: null = null;

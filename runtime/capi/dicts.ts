@@ -1,13 +1,22 @@
 // Dicts.
 import { keysOf, pairsOf } from "../behaviour/builtins/dict.ts";
 import { getAttribute } from "../behaviour/protocols/attributes.ts";
-import { dictGet, dictPop, dictSet, dictUpdate, keyError } from "../behaviour/protocols/dict.ts";
+import {
+  type AnyDict,
+  dictGet,
+  dictPop,
+  dictSet,
+  dictUpdate,
+  isAnyDict,
+  keyError,
+} from "../behaviour/protocols/dict.ts";
 import { itemsOf } from "../behaviour/protocols/iteration.ts";
 import { typeError } from "../core/errors/raise.ts";
 import { guarded, newReference, predicate, status } from "../core/gate.ts";
 import { scoped } from "../core/lifetime/counts.ts";
 import { own } from "../core/lifetime/ownership.ts";
 import { dictType, mappingProxyType } from "../core/objects/builtin_types.ts";
+import { FrozenDictObj } from "../core/objects/collections.ts";
 import { Obj } from "../core/objects/object.ts";
 import { DictObj, ListObj, RecordObj, SequenceObj, str } from "../core/objects/values.ts";
 import { use, useAs, useNumber, useString } from "../core/use.ts";
@@ -15,7 +24,14 @@ import type { Box, PyObject } from "../facts/structs.ts";
 import { checked, ignoringErrors, storeFound } from "./containers.ts";
 import { store } from "./out.ts";
 
-function asDict(object: PyObject): DictObj {
+/** For the functions that only read, which take a frozendict too. */
+function asAnyDict(object: PyObject): AnyDict {
+  const given = use(object);
+  return given instanceof FrozenDictObj ? given : checked(given, DictObj);
+}
+
+function asDict(object: PyObject, change = "assignment"): DictObj {
+  if (use(object) instanceof FrozenDictObj) throw typeError(`frozendict object does not support item ${change}`);
   return checked(object, DictObj);
 }
 
@@ -49,12 +65,13 @@ export function PyDictProxy_New(mapping: PyObject): PyObject | null {
 
 /** A dict's length. */
 export function PyDict_Size(dict: PyObject): number {
-  return guarded(-1, () => asDict(dict).entries.size);
+  return guarded(-1, () => asAnyDict(dict).entries.size);
 }
 
 /** The length of what must be a dict. */
 export function PyDict_GET_SIZE(dict: PyObject): number {
-  return useAs(dict, DictObj, "a dict").entries.size;
+  const given = use(dict);
+  return (isAnyDict(given) ? given : useAs(given, DictObj, "a dict")).entries.size;
 }
 
 /** Empties a dict, and ignores any other object. */
@@ -65,23 +82,23 @@ export function PyDict_Clear(dict: PyObject): void {
 
 /** `dict.copy()`. New reference. */
 export function PyDict_Copy(dict: PyObject): PyObject | null {
-  return newReference(() => dictUpdate(new DictObj(), asDict(dict)));
+  return newReference(() => dictUpdate(new DictObj(), checked(dict, DictObj)));
 }
 
 /** `key in dict`. */
 export function PyDict_Contains(dict: PyObject, key: PyObject): number {
-  return predicate(() => dictGet(asDict(dict), use(key)) !== undefined);
+  return predicate(() => dictGet(asAnyDict(dict), use(key)) !== undefined);
 }
 
 /** `key in dict`, for a C string. */
 export function PyDict_ContainsString(dict: PyObject, key: string): number {
-  return predicate(() => asDict(dict).entries.has(useString(key)));
+  return predicate(() => asAnyDict(dict).entries.has(useString(key)));
 }
 
 /** A key's value, or null. An exception is only reported as unraisable. Borrowed reference. */
 export function PyDict_GetItem(dict: PyObject, key: PyObject): PyObject | null {
   const source = use(dict);
-  return source instanceof DictObj ? ignoringErrors(null, () => dictGet(source, use(key)) ?? null) : null;
+  return isAnyDict(source) ? ignoringErrors(null, () => dictGet(source, use(key)) ?? null) : null;
 }
 
 /** A C string's value, or null, with no exception. Borrowed reference. */
@@ -91,13 +108,13 @@ export function PyDict_GetItemString(dict: PyObject, key: string): PyObject | nu
 
 /** A key's value, or null with no exception if it is missing. Borrowed reference. */
 export function PyDict_GetItemWithError(dict: PyObject, key: PyObject): PyObject | null {
-  return guarded(null, () => dictGet(asDict(dict), use(key)) ?? null);
+  return guarded(null, () => dictGet(asAnyDict(dict), use(key)) ?? null);
 }
 
 /** 1 if the key is there, and its value is then stored. New reference. */
 export function PyDict_GetItemRef(dict: PyObject, key: PyObject, result: Box<PyObject | null>): number {
   store(result, null);
-  return storeFound(result, () => dictGet(asDict(dict), use(key)));
+  return storeFound(result, () => dictGet(asAnyDict(dict), use(key)));
 }
 
 /** `PyDict_GetItemRef` for a C string. New reference. */
@@ -118,7 +135,7 @@ export function PyDict_SetItemString(dict: PyObject, key: string, value: PyObjec
 /** `del dict[key]`. */
 export function PyDict_DelItem(dict: PyObject, key: PyObject): number {
   return status(() => {
-    if (!dictPop(asDict(dict), use(key))) throw keyError(use(key));
+    if (!dictPop(asDict(dict, "deletion"), use(key))) throw keyError(use(key));
   });
 }
 
@@ -129,7 +146,7 @@ export function PyDict_DelItemString(dict: PyObject, key: string): number {
 
 /** Removes a key. 1 if it was there, and its value is then stored unless `result` is null. New reference. */
 export function PyDict_Pop(dict: PyObject, key: PyObject, result: Box<PyObject | null> | null): number {
-  return storeFound(result, () => asDict(dict).entries.size ? dictPop(asDict(dict), use(key)) : null);
+  return storeFound(result, () => asDict(dict, "deletion").entries.size ? dictPop(asDict(dict), use(key)) : null);
 }
 
 /** `PyDict_Pop` for a C string. New reference. */
@@ -165,26 +182,26 @@ export function PyDict_SetDefaultRef(
 
 /** A list of the keys. New reference. */
 export function PyDict_Keys(dict: PyObject): PyObject | null {
-  return newReference(() => new ListObj(keysOf(asDict(dict))));
+  return newReference(() => new ListObj(keysOf(asAnyDict(dict))));
 }
 
 /** A list of the values. New reference. */
 export function PyDict_Values(dict: PyObject): PyObject | null {
-  return newReference(() => new ListObj([...asDict(dict).entries.values()]));
+  return newReference(() => new ListObj([...asAnyDict(dict).entries.values()]));
 }
 
 /** A list of `(key, value)` tuples. New reference. */
 export function PyDict_Items(dict: PyObject): PyObject | null {
-  return newReference(() => new ListObj(pairsOf(asDict(dict))));
+  return newReference(() => new ListObj(pairsOf(asAnyDict(dict))));
 }
 
 /** Where each loop has got to, so that a step does not count from the start again. */
 const cursors = new WeakMap<
   Box<number>,
-  { dict: DictObj; index: number; entries: Iterator<[string | Obj, Obj], undefined> }
+  { dict: AnyDict; index: number; entries: Iterator<[string | Obj, Obj], undefined> }
 >();
 
-function nextEntry(dict: DictObj, position: Box<number>): [string | Obj, Obj] | undefined {
+function nextEntry(dict: AnyDict, position: Box<number>): [string | Obj, Obj] | undefined {
   const index = useNumber(position?.value);
   if (index < 0 || index >= dict.entries.size) return undefined;
   let cursor = cursors.get(position);
@@ -204,7 +221,7 @@ export function PyDict_Next(
   value: Box<PyObject | null> | null,
 ): number {
   const source = use(dict);
-  const entry = source instanceof DictObj && nextEntry(source, position);
+  const entry = isAnyDict(source) && nextEntry(source, position);
   if (!entry) return 0;
   // The key is borrowed, so the dict must keep the object.
   const [stored] = entry;

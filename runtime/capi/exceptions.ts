@@ -1,8 +1,8 @@
 // Exception classes and instances.
 import { call } from "../behaviour/protocols/call.ts";
 import { isExceptionClass } from "../behaviour/protocols/exceptions.ts";
-import { badInternalCall, error } from "../core/errors/raise.ts";
-import { newReference } from "../core/gate.ts";
+import { badInternalCall, error, typeError } from "../core/errors/raise.ts";
+import { newReference, status } from "../core/gate.ts";
 import { put, scoped } from "../core/lifetime/counts.ts";
 import { own, takeOver } from "../core/lifetime/ownership.ts";
 import { typeType } from "../core/objects/builtin_types.ts";
@@ -103,4 +103,12 @@ export function PyException_SetArgs(exception: PyObject, args: PyObject): void {
 export function PyException_GetTraceback(exception: PyObject): PyObject | null {
   useException(exception);
   return null;
+}
+
+/** Sets `__traceback__`. There are no traceback objects here, so only `None` is taken. */
+export function PyException_SetTraceback(exception: PyObject, traceback: PyObject): number {
+  useException(exception);
+  return status(() => {
+    if (use(traceback) !== None) throw typeError("__traceback__ must be a traceback or None");
+  });
 }

@@ -1,4 +1,5 @@
 // What any object can be asked: its text, truth, order, hash and class.
+import { genericAlias } from "../behaviour/builtins/generic_alias.ts";
 import { bytesFrom } from "../behaviour/builtins/bytes.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
 import { error, typeError } from "../core/errors/raise.ts";
@@ -193,3 +194,8 @@ export function Py_LeaveRecursiveCall(): void {
 }
 
 pair("hashfunc", unhashable, PyObject_HashNotImplemented);
+
+/** `origin[args]` as a `types.GenericAlias`. It suits `__class_getitem__`, with `METH_O | METH_CLASS`. New reference. */
+export function Py_GenericAlias(origin: PyObject, args: PyObject): PyObject | null {
+  return newReference(() => genericAlias(use(origin), use(args)));
+}

@@ -1,16 +1,16 @@
 // The number protocol.
 import { toInt } from "../behaviour/builtins/int.ts";
 import { call } from "../behaviour/protocols/call.ts";
-import { asIndex, asSize } from "../behaviour/protocols/convert.ts";
+import { asIndex } from "../behaviour/protocols/convert.ts";
 import { instantiateException } from "../behaviour/protocols/exceptions.ts";
 import { binaryOperator, unaryOperator } from "../behaviour/protocols/number.ts";
-import { suppressing } from "../core/errors/raise.ts";
 import { Raised } from "../core/errors/raised.ts";
 import { guarded, newReference } from "../core/gate.ts";
 import { floatType, intType } from "../core/objects/builtin_types.ts";
 import { int, str } from "../core/objects/values.ts";
 import { use, useOptional } from "../core/use.ts";
 import type { PyObject } from "../facts/structs.ts";
+import { clampedSize, fits } from "./formats/c_integers.ts";
 
 /** 1 if an object can be converted to an `int` or a `float`. */
 export function PyNumber_Check(object: PyObject): number {
@@ -45,10 +45,8 @@ export function PyNumber_Float(object: PyObject): PyObject | null {
 export function PyNumber_AsSsize_t(object: PyObject, exception: PyObject | null): number {
   return guarded(-1, () => {
     const [source, raised] = [use(object), useOptional(exception)];
-    const index = asIndex(source);
-    if (!raised) return asSize(index, null);
-    const size = suppressing("OverflowError", () => asSize(index, "OverflowError"));
-    if (size !== null) return size;
+    const { value } = asIndex(source);
+    if (!raised || fits(value, "ssize_t")) return clampedSize(value);
     throw new Raised(
       instantiateException(raised, str(`cannot fit '${source.type.tp_name}' into an index-sized integer`)),
     );

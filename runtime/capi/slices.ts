@@ -6,18 +6,14 @@ import { newReference, status } from "../core/gate.ts";
 import { use, useNumber, useOptional } from "../core/use.ts";
 import type { Obj } from "../core/objects/object.ts";
 import { int, None } from "../core/objects/values.ts";
-import { asSize } from "../behaviour/protocols/convert.ts";
-import { currentProfile } from "../core/state/thread.ts";
+import { asIndex } from "../behaviour/protocols/convert.ts";
+import { clampedSize } from "./formats/c_integers.ts";
 import { store } from "./out.ts";
 import type { Box, PyObject } from "../facts/structs.ts";
 
-function sizeLimit(): number {
-  return 2 ** (currentProfile().sizes.pointer * 8 - 1);
-}
-
 function boundOf(value: Obj, absent: number): number {
   if (value === None) return absent;
-  if (value.type.slots.nb_index) return asSize(value, null);
+  if (value.type.slots.nb_index) return clampedSize(asIndex(value).value);
   throw typeError("slice indices must be integers or None or have an __index__ method");
 }
 
@@ -38,10 +34,10 @@ export function PySlice_Unpack(slice: PyObject, start: Box<number>, stop: Box<nu
     if (!isSlice(source)) throw crash("bad-argument", `expected a slice, got ${describeValue(source)}`);
     const stride = boundOf(source.fields.step, 1);
     if (!stride) throw error("ValueError", "slice step cannot be zero");
-    const limit = sizeLimit();
-    store(step, Math.max(stride, 1 - limit));
-    store(start, boundOf(source.fields.start, stride < 0 ? limit - 1 : 0));
-    store(stop, boundOf(source.fields.stop, stride < 0 ? -limit : limit - 1));
+    const [least, most] = [clampedSize(-Infinity), clampedSize(Infinity)];
+    store(step, stride === least ? -most : stride);
+    store(start, boundOf(source.fields.start, stride < 0 ? most : 0));
+    store(stop, boundOf(source.fields.stop, stride < 0 ? least : most));
   });
 }
 

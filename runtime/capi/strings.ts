@@ -21,6 +21,7 @@ import {
   useBytes,
   useText,
 } from "./formats/c_strings.ts";
+import { charactersOf } from "./formats/characters.ts";
 import { formatText } from "./formats/printf.ts";
 import { store } from "./out.ts";
 
@@ -172,15 +173,17 @@ export function PyUnicode_GetLength(text: PyObject): number {
 
 /** The number of code points in an object that must be a `str`. */
 export function PyUnicode_GET_LENGTH(text: PyObject): number {
-  return [...useAs(text, StrObj, "a str").value].length;
+  return charactersOf(useAs(text, StrObj, "a str")).codes.length;
 }
 
 /** The code point at an index. Fails with `(Py_UCS4)-1`, which is 0xffffffff. */
 export function PyUnicode_ReadChar(text: PyObject, index: number): number {
   return guarded(0xffffffff, () => {
-    const found = [...textOf(text)][useNumber(index)];
-    if (!found) throw error("IndexError", "string index out of range");
-    return found.codePointAt(0)!;
+    const given = use(text);
+    if (!(given instanceof StrObj)) throw badArgument();
+    const found: number | undefined = charactersOf(given).codes[useNumber(index)];
+    if (found === undefined) throw error("IndexError", "string index out of range");
+    return found;
   });
 }
 

@@ -1,7 +1,7 @@
 // C's structs and arrays, as views of bytes.
 import { crash, describeValue } from "../core/errors/crash.ts";
 import { addressOf } from "../behaviour/instances/layout.ts";
-import { type Address, useAddress } from "../core/memory/memory.ts";
+import { Address, useAddress } from "../core/memory/memory.ts";
 import { use } from "../core/use.ts";
 import { alignUp, type Scalar, scalarsFor } from "../core/memory/scalars.ts";
 import { Obj } from "../core/objects/object.ts";
@@ -13,11 +13,13 @@ import type { Pointer, PyObject, PyTypeObject } from "../facts/structs.ts";
 
 /**
  * The C types that a field can have, and how each reads. A `long` or a size beyond 2**53 arrives as a `bigint`, so that
- * it is never rounded. `PyObject` and `PyVarObject` stand for `PyObject_HEAD` and `PyObject_VAR_HEAD`.
+ * it is never rounded. `PyObject` and `PyVarObject` stand for `PyObject_HEAD` and `PyObject_VAR_HEAD`. A `PyMutex`
+ * reads as its address, which is what its functions take.
  */
 export type CTypes =
   & Record<"char" | "short" | "int" | "long" | `unsigned ${"char" | "short" | "int" | "long"}`, number>
   & Record<`${"u" | ""}int${8 | 16 | 32}_t` | "Py_ssize_t" | "size_t" | "float" | "double", number>
+  & Record<`Py_UCS${1 | 2 | 4}`, number>
   & Record<"long long" | "unsigned long long" | "int64_t" | "uint64_t", bigint>
   & Record<"PyObject" | "PyVarObject", never>
   & {
@@ -26,6 +28,7 @@ export type CTypes =
     "PyTypeObject*": PyTypeObject | null;
     "char*": string | null;
     "void*": unknown;
+    "PyMutex": Pointer;
   };
 
 /** A field's type: a C type, or `[type, length]` for an array. */
@@ -72,6 +75,12 @@ function buildProfile(): Profile {
 
 function scalarNamed(name: string): Scalar {
   const scalars = scalarsFor(buildProfile().sizes);
+  if (name === "PyMutex") {
+    return {
+      ...scalars.uint8_t,
+      read: (memory, at) => new Address(memory, "a mutex", at, at + 1),
+    };
+  }
   if (Object.hasOwn(scalars, name)) return scalars[name];
   throw crash("bad-argument", `unknown C type "${name}"${didYouMean(String(name), Object.keys(scalars))}`);
 }

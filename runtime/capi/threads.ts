@@ -4,7 +4,7 @@ import { error } from "../core/errors/raise.ts";
 import { guarded } from "../core/gate.ts";
 import { use, useNumber } from "../core/use.ts";
 import { InterpreterState } from "../core/state/interpreter.ts";
-import { currentInterpreter, currentProcess } from "../core/state/thread.ts";
+import { currentInterpreter, currentProcess, thread } from "../core/state/thread.ts";
 import type { PyObject } from "../facts/structs.ts";
 
 /** An interpreter. It is opaque. */
@@ -22,7 +22,37 @@ export interface PyThreadState {
 /** What `PyGILState_Ensure` returns when the thread held the GIL already. */
 export const PyGILState_LOCKED: number = 0;
 
-const saved = new WeakSet<PyThreadState>();
+/** What it returns when the thread did not. */
+export const PyGILState_UNLOCKED: number = 1;
+
+const states = new WeakMap<InterpreterState, PyThreadState>();
+/** How often each state has been saved and not yet restored. */
+const saves = new WeakMap<PyThreadState, number>();
+/** The host's request in which the thread gave the GIL up, if it has, so that a crash does not leave it so. */
+let detachedIn: number | null = null;
+
+function currentState(): PyThreadState {
+  const interp = currentInterpreter();
+  if (!states.has(interp)) states.set(interp, { interp });
+  return states.get(interp)!;
+}
+
+function setAttached(isAttached: boolean): void {
+  currentInterpreter();
+  detachedIn = isAttached ? null : thread.requests;
+}
+
+/** The thread's state in the current interpreter, or null while it lets other threads run. */
+export function PyThreadState_GetUnchecked(): PyThreadState | null {
+  return thread.home && detachedIn !== thread.requests ? currentState() : null;
+}
+
+/** The thread's state in the current interpreter. It must not be letting other threads run. */
+export function PyThreadState_Get(): PyThreadState {
+  if (detachedIn !== thread.requests) return currentState();
+  const fix = "Call it before Py_BEGIN_ALLOW_THREADS or PyEval_SaveThread, or after their end.";
+  throw crash("bad-argument", "the function must be called with the GIL held, but the GIL is released", null, { fix });
+}
 
 /** The current interpreter. */
 export function PyInterpreterState_Get(): PyInterpreterState {
@@ -45,37 +75,41 @@ export function PyInterpreterState_GetID(interpreter: PyInterpreterState | null)
 
 /** Lets other threads run, until its result is given to `PyEval_RestoreThread`. */
 export function PyEval_SaveThread(): PyThreadState {
-  const state = { interp: currentInterpreter() };
-  saved.add(state);
+  const state = currentState();
+  saves.set(state, (saves.get(state) ?? 0) + 1);
+  setAttached(false);
   return state;
 }
 
 /** Ends what `PyEval_SaveThread` began. */
 export function PyEval_RestoreThread(state: PyThreadState): void {
-  if (!saved.delete(state)) {
+  if (!saves.get(state)) {
     throw crash("bad-argument", `expected a thread state that is saved, got ${describeValue(state)}`);
   }
+  saves.set(state, saves.get(state)! - 1);
+  setAttached(true);
 }
 
 /** Opens a block in which other threads could run. */
 export function Py_BEGIN_ALLOW_THREADS(): void {
-  currentInterpreter();
+  setAttached(false);
 }
 
 /** Closes what `Py_BEGIN_ALLOW_THREADS` opened. */
 export function Py_END_ALLOW_THREADS(): void {
-  currentInterpreter();
+  setAttached(true);
 }
 
 /** Makes sure that this thread may call the C API. Give the result to `PyGILState_Release`. */
 export function PyGILState_Ensure(): number {
-  currentInterpreter();
-  return PyGILState_LOCKED;
+  const before = PyThreadState_GetUnchecked() ? PyGILState_LOCKED : PyGILState_UNLOCKED;
+  setAttached(true);
+  return before;
 }
 
 /** Ends what `PyGILState_Ensure` began. */
 export function PyGILState_Release(state: number): void {
-  useNumber(state);
+  if (useNumber(state) === PyGILState_UNLOCKED) setAttached(false);
 }
 
 /** Locks an object against other threads, on a free-threaded build. */

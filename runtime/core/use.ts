@@ -1,5 +1,5 @@
 import { crashAfterFree } from "./errors/after_free.ts";
-import { crash, describeValue } from "./errors/crash.ts";
+import { crash, crashOnRounded, describeValue } from "./errors/crash.ts";
 import type { Place } from "./errors/hint.ts";
 import { Obj } from "./objects/object.ts";
 import { TypeObj } from "./objects/type.ts";
@@ -57,4 +57,12 @@ export function useNumber(value: unknown): number {
   if (typeof value === "number" && Number.isFinite(value)) return Math.trunc(value);
   if (typeof value === "bigint" || typeof value === "boolean") return Number(value);
   throw crash("bad-argument", `expected a C integer, got ${describeValue(value)}`);
+}
+
+/** A C integer whose every digit counts. */
+export function useInteger(value: unknown): number | bigint {
+  if (typeof value === "bigint") return value;
+  const whole = useNumber(value);
+  if (!Number.isSafeInteger(whole)) throw crashOnRounded(whole);
+  return whole;
 }

@@ -8,10 +8,17 @@ export class InputError extends Error {
   readonly location: SourceLocation | null;
   /** What is wrong, without the place. */
   readonly reason: string;
+  /** What else is wrong with the same input. */
+  readonly others: readonly InputError[];
 
-  /** The message starts with the location, if there is one. */
-  constructor(reason: string, location: SourceLocation | null = null) {
-    super(location ? `${formatLocation(location)}: ${reason}` : reason);
+  /** The message starts with the location, if there is one. Each of the others adds a line. */
+  constructor(reason: string, location: SourceLocation | null = null, others: readonly InputError[] = []) {
+    super(
+      [location ? `${formatLocation(location)}: ${reason}` : reason, ...others.map(({ message }) => message)].join(
+        "\n",
+      ),
+    );
+    this.others = others;
     this.reason = reason;
     this.location = location;
   }

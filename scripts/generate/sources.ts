@@ -72,6 +72,22 @@ const MORE_CONSTANTS = {
   PyBUF_FULL_RO: 0x11c,
   PyBUF_READ: 0x100,
   PyBUF_WRITE: 0x200,
+  Py_CONSTANT_NONE: 0,
+  Py_CONSTANT_FALSE: 1,
+  Py_CONSTANT_TRUE: 2,
+  Py_CONSTANT_ELLIPSIS: 3,
+  Py_CONSTANT_NOT_IMPLEMENTED: 4,
+  Py_CONSTANT_ZERO: 5,
+  Py_CONSTANT_ONE: 6,
+  Py_CONSTANT_EMPTY_STR: 7,
+  Py_CONSTANT_EMPTY_BYTES: 8,
+  Py_CONSTANT_EMPTY_TUPLE: 9,
+  PyUnicode_1BYTE_KIND: 1,
+  PyUnicode_2BYTE_KIND: 2,
+  PyUnicode_4BYTE_KIND: 4,
+  Py_PRINT_RAW: 1,
+  PYTHON_API_VERSION: 1013,
+  PYTHON_ABI_VERSION: 3,
   PySlot_HAS_FALLBACK: 8,
   PY_RELATIVE_OFFSET: 8,
   Py_tp_inherit_itemsize: 697,
@@ -87,16 +103,38 @@ const CONSTANT_KINDS: [RegExp, string][] = [
   [/^Py_MOD_/, "A value for `Py_mod_multiple_interpreters`."],
   [/^Py_TPFLAGS_/, "A flag for `Py_tp_flags`."],
   [/^Py_T_/, "A member's type."],
+  [/^T_/, "A member's type, as structmember.h names it."],
+  [/^Py_CONSTANT_/, "An argument for `Py_GetConstant`."],
+  [/BYTE_KIND$/, "A result of `PyUnicode_KIND`."],
+  [/^Py_PRINT_RAW$/, "A flag for `PyObject_Print`."],
+  [/^PYTHON_/, "A version for `PyModule_Create2`."],
   [/^PyBUF_/, "A flag for buffer requests."],
   [/^PYGEN_/, "A result of `am_send`."],
   [/^Py_(LT|LE|EQ|NE|GT|GE)$/, "A comparison."],
   [/./, "A flag for `PyMemberDef.flags`."],
 ];
 
+/** structmember.h has each member type without its prefix, and a few names of its own. */
+function structMemberNames(recorded: Record<string, number>): Record<string, number> {
+  const types = Object.entries(recorded).filter(([name]) => name.startsWith("Py_T_"));
+  return {
+    ...Object.fromEntries(types.map(([name, code]) => [name.slice("Py_".length), code])),
+    T_OBJECT: 6,
+    T_NONE: 20,
+    READONLY: 1,
+    PY_AUDIT_READ: 2,
+    READ_RESTRICTED: 2,
+    PY_WRITE_RESTRICTED: 4,
+    RESTRICTED: 6,
+  };
+}
+
 function constants(): string {
   const { Py_TP_USE_SPEC: _pointer, Py_slot_invalid: _id, ...recorded } =
     data<Record<string, Record<string, number>>>("constants")["3.15"];
-  const lines = Object.entries({ ...recorded, ...MORE_CONSTANTS }).filter(([name]) => !(name in SLOTS)).map((
+  const lines = Object.entries({ ...recorded, ...MORE_CONSTANTS, ...structMemberNames(recorded) }).filter(([name]) =>
+    !(name in SLOTS)
+  ).map((
     [name, value],
   ) =>
     `/** ${CONSTANT_KINDS.find(([pattern]) => pattern.test(name))![1]} */\nexport const ${name}: number = ${value};`
@@ -117,6 +155,12 @@ const TYPES = {
   Tuple: "tuple",
   List: "list",
   Dict: "dict",
+  FrozenDict: "frozenDict",
+  Set: "set",
+  FrozenSet: "frozenSet",
+  ByteArray: "byteArray",
+  Method: "boundMethod",
+  Ellipsis: "ellipsis",
   Module: "module",
   Property: "property",
   MemoryView: "memoryView",
@@ -131,19 +175,21 @@ function builtinObjects(): string {
   const declare = (name: string, type: string, python: string, value: string): string =>
     `/** \`${python}\`. Immortal. */\nexport const ${name}: ${type} = ${value};`;
   const pythonName = (name: string): string =>
-    ({ capsule: "PyCapsule", function: "builtin_function_or_method" })[name] ?? name.toLowerCase();
+    ({ boundMethod: "method", capsule: "PyCapsule", function: "builtin_function_or_method" })[name] ??
+      name.toLowerCase();
   return [
     NOTICE,
     'import * as types from "../core/objects/builtin_types.ts";',
     'import { exceptionTypes } from "../core/objects/exception.ts";',
     'import * as values from "../core/objects/values.ts";',
     'import type { PyObject, PyTypeObject } from "../facts/structs.ts";\n',
-    ...["None", "NotImplemented", "True", "False"].map((name) =>
+    ...["None", "NotImplemented", "Ellipsis", "True", "False"].map((name) =>
       declare(`Py_${name}`, "PyObject", name, `values.${name}`)
     ),
     ...Object.entries(TYPES).map(([name, own]) =>
       declare(`Py${name}_Type`, "PyTypeObject", pythonName(own), `types.${own}Type`)
     ),
+    declare("Py_GenericAliasType", "PyTypeObject", "types.GenericAlias", "types.genericAliasType"),
     ...Object.keys(exceptionTypes).map((name) =>
       declare(`PyExc_${name}`, "PyTypeObject", name, `exceptionTypes.${name}`)
     ),

@@ -3,6 +3,9 @@ import { NameTable, type PackedTable } from "../../runtime/facts/profiles/name_t
 import { grouped, packed } from "../headers/tables.ts";
 import { data, groupsSource, NOTICE, tableSource } from "./data.ts";
 
+/** Macros for an inline fast path, which stand for the function of the same name. */
+const CALLS_NAMESAKE = /^PyMutex_/;
+
 export function symbols(): string {
   const recorded = data<PackedTable & { calls: Record<string, string> }>("headers");
   const [headers, libraries] = [new NameTable(recorded), new NameTable(data<PackedTable>("libraries"))];
@@ -11,7 +14,8 @@ export function symbols(): string {
 
   const newerSince = (name: string): string | undefined => {
     // What is a macro in the newest headers needs no symbol of its name.
-    if (!libraries.rows.has(name) || headers.cell(name, versions.at(-1)!) !== "d") return undefined;
+    const needsSymbol = headers.cell(name, versions.at(-1)!) === "d" || CALLS_NAMESAKE.test(name);
+    if (!libraries.rows.has(name) || !needsSymbol) return undefined;
     const first = versions.findIndex((build) => isUsable(name, build));
     return first ? versions[first].replace("cp3", "3.") : undefined;
   };

@@ -7,26 +7,26 @@ import { allocate } from "../instances/layout.ts";
 import { lookupSpecial } from "../protocols/attributes.ts";
 import { call } from "../protocols/call.ts";
 import { Comparison, equals, unhashable } from "../protocols/compare.ts";
-import { dictGet, dictPop, dictSet, dictUpdate, keyError } from "../protocols/dict.ts";
+import { type AnyDict, dictGet, dictPop, dictSet, dictUpdate, isAnyDict, keyError } from "../protocols/dict.ts";
 import { IteratorObj } from "../protocols/iteration.ts";
 import { repr, reprOnce } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkArgumentCount, describe, type NativeMethod } from "./describe.ts";
 
-export function keysOf(dict: DictObj): Obj[] {
+export function keysOf(dict: AnyDict): Obj[] {
   return [...dict.entries.keys()].map((key) => dict.keyObject(key));
 }
 
-export function pairsOf(dict: DictObj): Obj[] {
+export function pairsOf(dict: AnyDict): Obj[] {
   return [...dict.entries].map(([key, value]) => tuple([dict.keyObject(key), value]));
 }
 
 /** The keys and values, held, since what is done with one may change the dict. */
-function heldPairs(dict: DictObj): [Obj, Obj][] {
+function heldPairs(dict: AnyDict): [Obj, Obj][] {
   return [...dict.entries].map(([key, value]) => [hold(dict.keyObject(key)), hold(value)]);
 }
 
-function* iterateKeys(dict: DictObj): Generator<Obj> {
+export function* iterateKeys(dict: AnyDict): Generator<Obj> {
   const { entries, entries: { size } } = dict;
   for (const key of entries.keys()) {
     yield dict.keyObject(key);
@@ -34,7 +34,7 @@ function* iterateKeys(dict: DictObj): Generator<Obj> {
   }
 }
 
-function subscript(self: DictObj, key: Obj): Obj {
+export function subscript(self: AnyDict, key: Obj): Obj {
   const value = dictGet(self, key);
   if (value) return value;
   const fallback = lookupSpecial(self, "__missing__");
@@ -42,20 +42,25 @@ function subscript(self: DictObj, key: Obj): Obj {
   return call(fallback, [key]);
 }
 
-function dictRepr(self: DictObj): string {
+export function dictRepr(self: AnyDict): string {
   const pairs = (): string => heldPairs(self).map(([key, value]) => `${repr(key)}: ${repr(value)}`).join(", ");
   return `{${reprOnce(self, "...", pairs)}}`;
 }
 
-function sameEntries(left: DictObj, right: DictObj): boolean {
+function sameEntries(left: AnyDict, right: AnyDict): boolean {
   return left.entries.size === right.entries.size && heldPairs(left).every(([key, value]) => {
     const other = dictGet(right, key);
     return other !== undefined && equals(value, hold(other));
   });
 }
 
-/** What `dict` and `mappingproxy` share. `keys`, `values` and `items` give lists, where CPython gives views. */
-function readers<Self>(dictOf: (self: Self) => DictObj): Record<string, NativeMethod<Self>> {
+export function compareDicts(self: AnyDict, other: Obj, comparison: number): Obj {
+  if (!isAnyDict(other) || comparison !== Comparison.EQ && comparison !== Comparison.NE) return NotImplemented;
+  return bool(sameEntries(self, other) === (comparison === Comparison.EQ));
+}
+
+/** What the mappings share. `keys`, `values` and `items` give lists, where CPython gives views. */
+export function readers<Self>(dictOf: (self: Self) => AnyDict): Record<string, NativeMethod<Self>> {
   return {
     get: [1, 2, (self, key, absent = None) => dictGet(dictOf(self), key) ?? absent],
     keys: [0, 0, (self) => new ListObj(keysOf(dictOf(self)))],
@@ -77,17 +82,10 @@ describe<DictObj>(dictType, () => ({
     },
     tp_repr: (self) => str(dictRepr(self)),
     tp_hash: unhashable,
-    tp_richcompare(self, other, comparison) {
-      if (!(other instanceof DictObj) || comparison !== Comparison.EQ && comparison !== Comparison.NE) {
-        return NotImplemented;
-      }
-      return bool(sameEntries(self, other) === (comparison === Comparison.EQ));
-    },
+    tp_richcompare: compareDicts,
     tp_iter: (self) => new IteratorObj(self, iterateKeys(self), dictKeyIteratorType),
     nb_or: (left, right) =>
-      left instanceof DictObj && right instanceof DictObj
-        ? dictUpdate(dictUpdate(new DictObj(), left), right)
-        : NotImplemented,
+      left instanceof DictObj && isAnyDict(right) ? dictUpdate(dictUpdate(new DictObj(), left), right) : NotImplemented,
     nb_inplace_or: (self, other) => dictUpdate(self as DictObj, other),
     mp_length: (self) => self.entries.size,
     mp_subscript: (self, key) => subscript(self as DictObj, key),

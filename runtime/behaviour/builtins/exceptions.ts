@@ -3,8 +3,9 @@ import { put } from "../../core/lifetime/counts.ts";
 import type { Getter, Setter } from "../../core/objects/callables.ts";
 import { EXCEPTION_FIELDS, type ExceptionName, ExceptionObj, exceptionTypes } from "../../core/objects/exception.ts";
 import type { TypeSlots } from "../../core/objects/natives.ts";
-import type { Obj } from "../../core/objects/object.ts";
-import { bool, False, ListObj, None, str, StrObj, True, tuple } from "../../core/objects/values.ts";
+import type { Keywords, Obj } from "../../core/objects/object.ts";
+import { bool, False, IntObj, ListObj, None, str, StrObj, True, tuple } from "../../core/objects/values.ts";
+import { CLASS_OF_ERRNO } from "../../facts/errno.ts";
 import { getInstanceDict, setInstanceDict } from "../instances/dict.ts";
 import { getOptionalAttribute, setAttribute } from "../protocols/attributes.ts";
 import { itemsOf } from "../protocols/iteration.ts";
@@ -95,14 +96,35 @@ describe<ExceptionObj>(exceptionTypes.BaseException, () => ({
   },
 }));
 
+/** `OSError(2, …)` is a `FileNotFoundError`. */
+function newOSError(type: ExceptionObj["type"], args: readonly Obj[]): Obj {
+  const classes: Partial<Record<string, ExceptionName>> = CLASS_OF_ERRNO;
+  const [code] = args;
+  const hasErrno = type === exceptionTypes.OSError && args.length >= 2 && args.length <= 5 && code instanceof IntObj;
+  const subclass = hasErrno && classes[String(code.value)];
+  return newException(subclass ? exceptionTypes[subclass] : type, args);
+}
+
+/** The file names are attributes, and are left out of `args`. */
+function initializeOSError(self: ExceptionObj, args: readonly Obj[], keywords: Keywords): void {
+  checkNoKeywords(self.type.tp_name, keywords);
+  const [, , filename = None, , filename2 = None] = args.length <= 5 ? args : [];
+  const isByteCount = self.type === exceptionTypes.BlockingIOError && filename instanceof IntObj;
+  if (filename === None || isByteCount) return void self.setArgs(args);
+  self.fields.set("filename", filename).set("filename2", filename2);
+  self.setArgs(args.slice(0, 2));
+}
+
+function osErrorText(self: ExceptionObj): Obj {
+  if (self.args.length < 2) return plainText(self);
+  const files = ["filename", "filename2"].map((name) => self.fields.get(name) ?? None).filter((each) => each !== None);
+  const [code, text] = self.args.slice(0, 2).map((each) => strObject(each).value);
+  return str(`[Errno ${code}] ${text}${files.length ? ": " : ""}${files.map(repr).join(" -> ")}`);
+}
+
 const OWN_SLOTS: Partial<Record<ExceptionName, () => TypeSlots<ExceptionObj>>> = {
   KeyError: () => ({ tp_str: (self) => self.args.length === 1 ? reprObject(self.args[0]) : plainText(self) }),
-  OSError: () => ({
-    tp_str: (self) =>
-      self.args.length < 2
-        ? plainText(self)
-        : str(`[Errno ${strObject(self.args[0]).value}] ${strObject(self.args[1]).value}`),
-  }),
+  OSError: () => ({ tp_new: newOSError, tp_init: initializeOSError, tp_str: osErrorText }),
   ImportError: () => ({ tp_init: initializer(["name", "path"]) }),
   AttributeError: () => ({ tp_init: initializer(["name", "obj"]) }),
   NameError: () => ({ tp_init: initializer(["name"]) }),

@@ -52,13 +52,6 @@ describe<FunctionObj>(types.functionType, () => ({
   },
 }));
 
-type Bound = { __func__: Obj; __self__: Obj };
-
-describe<RecordObj<Bound>>(types.boundMethodType, () => ({
-  slots: { tp_call: ({ fields }, args, keywords) => call(fields.__func__, [fields.__self__, ...args], keywords) },
-  getters: fieldGetters<Bound>("__func__", "__self__"),
-}));
-
 export type BoundWrapper = { wrapper: SlotWrapper; __self__: Obj };
 
 describe<RecordObj<BoundWrapper>>(types.methodWrapperType, () => ({

@@ -12,6 +12,11 @@ import "./bytes.ts";
 import "./sequences.ts";
 import "./dict.ts";
 import "./capsule.ts";
+import "./bytearray.ts";
+import "./frozendict.ts";
+import "./generic_alias.ts";
+import "./method.ts";
+import "./set.ts";
 
 export { readyBuiltins } from "./describe.ts";
 export { standardModule } from "./standard_modules.ts";

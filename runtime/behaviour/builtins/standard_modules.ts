@@ -6,7 +6,7 @@ import * as types from "../../core/objects/builtin_types.ts";
 import { exceptionTypes } from "../../core/objects/exception.ts";
 import type { ModuleObj } from "../../core/objects/module.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import { bool, False, int, ListObj, None, NotImplemented, str, True } from "../../core/objects/values.ts";
+import { bool, Ellipsis, False, int, ListObj, None, NotImplemented, str, True } from "../../core/objects/values.ts";
 import { supportsWeakRefs, weakRefsTo } from "../../core/objects/weakref.ts";
 import { currentInterpreter, currentProfile } from "../../core/state/thread.ts";
 import { knownSlots } from "../../facts/slots/known.ts";
@@ -59,10 +59,15 @@ function builtins(): Record<string, Member> {
     types.classMethodType,
     types.memoryViewType,
     types.sliceType,
+    types.setType,
+    types.frozenSetType,
+    types.byteArrayType,
+    ...currentProfile().symbols.PyFrozenDict_Type === false ? [] : [types.frozenDictType],
   ];
   return {
     ...Object.fromEntries(classes.map((type) => [type.name, type])),
     ...exceptionTypes,
+    Ellipsis,
     None,
     NotImplemented,
     True,
@@ -154,8 +159,25 @@ function sys(): Record<string, Member> {
   };
 }
 
+/** The interpreters in which `gc.disable()` is in force. `PyGC_Collect` heeds it, and `gc.collect()` does not. */
+const withoutCollector = new WeakSet<object>();
+
+export function isCollectorEnabled(): boolean {
+  return !withoutCollector.has(currentInterpreter());
+}
+
+/** Gives what it was before. */
+export function enableCollector(enabled: boolean): boolean {
+  const before = isCollectorEnabled();
+  withoutCollector[enabled ? "delete" : "add"](currentInterpreter());
+  return before;
+}
+
 function gc(): Record<string, Member> {
   return {
+    enable: () => void enableCollector(true),
+    disable: () => void enableCollector(false),
+    isenabled: () => bool(isCollectorEnabled()),
     collect: [0, 1, () => int(collect())],
     is_tracked: (object: Obj) => bool(isTracked(object)),
     is_finalized: (object: Obj) => bool(object.extras?.isFinalized),
@@ -177,7 +199,16 @@ const MODULES = new Map<string, () => Record<string, Member>>([
   ["operator", operator],
   ["weakref", weakref],
   ["sys", sys],
-  ["types", () => ({ ModuleType: types.moduleType, SimpleNamespace: types.namespaceType, NoneType: types.noneType })],
+  [
+    "types",
+    () => ({
+      ModuleType: types.moduleType,
+      SimpleNamespace: types.namespaceType,
+      NoneType: types.noneType,
+      MethodType: types.boundMethodType,
+      GenericAlias: types.genericAliasType,
+    }),
+  ],
 ]);
 
 export function standardModule(name: string): ModuleObj | null {

@@ -1,13 +1,14 @@
-import { notEmulated, typeError, worded } from "../../core/errors/raise.ts";
+import { typeError } from "../../core/errors/raise.ts";
 import { checkAllocation } from "../../core/memory/memory.ts";
 import { asciiIteratorType, strIteratorType, strType } from "../../core/objects/builtin_types.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import { bool, NotImplemented, str, StrObj, TupleObj } from "../../core/objects/values.ts";
+import { bool, NotImplemented, str, StrObj } from "../../core/objects/values.ts";
 import { compareValues } from "../protocols/compare.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { quote, strObject } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
 import { checkArgumentCount, describe } from "./describe.ts";
+import { percentFormat } from "./percent_format.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
 
 /** CPython's string hashes change from run to run, so any function will do. This is FNV-1a. */
@@ -36,16 +37,6 @@ function affix(method: string, value: Obj): string {
   throw typeError(`${method} first arg must be str or a tuple of str, not ${value.type.tp_name}`);
 }
 
-/** Only what decides between operands: a format with no conversion in it. */
-function percentFormat(format: Obj, values: Obj): Obj {
-  if (!(format instanceof StrObj)) return NotImplemented;
-  if (format.value.includes("%")) throw notEmulated("formatting with %");
-  const isMapping = values.type.slots.mp_subscript && !(values instanceof StrObj);
-  const given = values instanceof TupleObj ? values.items.length : isMapping ? 0 : 1;
-  if (given) throw worded("unused-format-arguments", { given });
-  return str(format.value);
-}
-
 describe<StrObj>(strType, () => ({
   instantiate: (type) => new StrObj("", type),
   slots: {
@@ -67,7 +58,7 @@ describe<StrObj>(strType, () => ({
         })(),
         /^\p{ASCII}*$/u.test(self.value) ? asciiIteratorType : strIteratorType,
       ),
-    nb_remainder: percentFormat,
+    nb_remainder: (format, values) => format instanceof StrObj ? percentFormat(format.value, values) : NotImplemented,
     mp_length: lengthOf,
     sq_length: lengthOf,
     mp_subscript(self, key) {

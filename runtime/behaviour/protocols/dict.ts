@@ -1,6 +1,7 @@
 // Dict operations. `DictObj` is only data, since finding a key can run any code.
-import { error, errorWith, isRaised, typeError, worded } from "../../core/errors/raise.ts";
+import { error, errorWith, isRaised, typeError, wording } from "../../core/errors/raise.ts";
 import { hold } from "../../core/lifetime/counts.ts";
+import { FrozenDictObj, type SetObj } from "../../core/objects/collections.ts";
 import { exceptionTypes } from "../../core/objects/exception.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { DictObj, type Integer, StrObj } from "../../core/objects/values.ts";
@@ -12,37 +13,46 @@ import { getItem } from "./items.ts";
 import { itemsOf } from "./iteration.ts";
 import { exceptionText } from "./text.ts";
 
-function hashOfKey(key: Obj): Integer {
+export type AnyDict = DictObj | FrozenDictObj;
+type Keyed = AnyDict | SetObj;
+
+export function isAnyDict(object: Obj): object is AnyDict {
+  return object instanceof DictObj || object instanceof FrozenDictObj;
+}
+
+function hashOfKey(holder: Keyed, key: Obj): Integer {
   try {
     return hash(key);
   } catch (thrown) {
     if (!isRaised(thrown, "TypeError") || thrown.exception.type !== exceptionTypes.TypeError) throw thrown;
-    throw worded("unhashable-key", { qualified: qualifiedIfShown(key.type), problem: exceptionText(thrown.exception) });
+    const details = { qualified: qualifiedIfShown(key.type), problem: exceptionText(thrown.exception) };
+    const [, text] = wording("unhashable-key", details);
+    throw typeError(holder instanceof DictObj ? text : text.replace("dict key", holder.keyRole));
   }
 }
 
 /** The key in `entries` that equals `key`. With `adding`, a new key is entered under its hash. */
-function storedKey(dict: DictObj, key: Obj, adding = false): string | Obj {
+function storedKey(dict: Keyed, key: Obj, adding = false): string | Obj {
   if (key instanceof StrObj) return key.value;
-  const code = hashOfKey(key);
+  const code = hashOfKey(dict, key);
   const candidates = dict.keysByHash?.get(code)?.filter((candidate) => dict.entries.has(candidate)) ?? [];
   const found = candidates.map(hold).find((candidate) => equals(candidate, key));
   if (!found && adding) (dict.keysByHash ??= new Map()).set(code, [...candidates, key]);
   return found ?? key;
 }
 
-export function dictGet(dict: DictObj, key: Obj): Obj | undefined {
+export function dictGet(dict: Keyed, key: Obj): Obj | undefined {
   return dict.entries.get(storedKey(dict, key));
 }
 
-export function dictSet(dict: DictObj, key: Obj, value: Obj): void {
+export function dictSet(dict: Keyed, key: Obj, value: Obj): void {
   const stored = storedKey(dict, key, true);
   if (typeof stored === "string" && !dict.entries.has(stored)) dict.entries.keepKey(stored, key);
   dict.entries.set(stored, value);
 }
 
 /** Removes a key, and gives its value if it was there. */
-export function dictPop(dict: DictObj, key: Obj): Obj | undefined {
+export function dictPop(dict: Keyed, key: Obj): Obj | undefined {
   const stored = storedKey(dict, key);
   const value = dict.entries.get(stored);
   if (value) hold(value);
@@ -56,8 +66,8 @@ export function keyError(key: Obj): unknown {
 }
 
 /** Adds the entries of a mapping, or of an iterable of pairs. */
-export function dictUpdate(dict: DictObj, source: Obj): DictObj {
-  if (source instanceof DictObj) {
+export function dictUpdate<Target extends AnyDict>(dict: Target, source: Obj): Target {
+  if (isAnyDict(source)) {
     for (const [key, value] of [...source.entries]) {
       if (typeof key === "string" && !source.entries.keyObjects?.has(key)) dict.entries.set(key, value);
       else dictSet(dict, source.keyObject(key), value);

@@ -1,4 +1,5 @@
 // What each unit of a `PyArg_Parse*` format accepts, and what it stores.
+import { ByteArrayObj } from "../../behaviour/builtins/bytearray.ts";
 import {
   BufferFlag,
   bytesOf,
@@ -118,8 +119,9 @@ const VALUES: Record<string, (argument: Obj) => unknown> = {
   p: (argument) => Number(isTrue(argument)),
   c(argument) {
     const expected = "a byte string of length 1";
-    if (!(argument instanceof BytesObj)) throw mustBe(expected, argument);
-    if (argument.value.length !== 1) throw mustBe(expected, `a bytes object of length ${argument.value.length}`);
+    if (!(argument instanceof BytesObj || argument instanceof ByteArrayObj)) throw mustBe(expected, argument);
+    const { length } = argument.value;
+    if (length !== 1) throw mustBe(expected, `a ${argument.type.builtin.name} object of length ${length}`);
     return cast(argument.value[0], "char");
   },
   C(argument) {
@@ -144,6 +146,7 @@ const VALUES: Record<string, (argument: Obj) => unknown> = {
     throw mustBe("str", argument);
   },
   Y(argument) {
+    if (argument instanceof ByteArrayObj) return argument;
     throw mustBe("bytearray", argument);
   },
   O: (argument) => argument,
@@ -179,7 +182,9 @@ function convertGroup(argument: Obj, group: Unit, outputs: Outputs): void {
   const count = group.items.length;
   if (!isTuple) {
     const refusal = mustBe(`${count}-item tuple`, argument);
-    if (!isSequence(argument) || argument instanceof StrObj || argument instanceof BytesObj) throw refusal;
+    if (!isSequence(argument) || [StrObj, BytesObj, ByteArrayObj].some((kind) => argument instanceof kind)) {
+      throw refusal;
+    }
     if (borrows(group) && currentProfile().policies.sequenceArgumentsWarn) {
       warn(exceptionTypes.DeprecationWarning, `argument ${refusal.problem}`);
     }

@@ -1,6 +1,6 @@
 // C's integer types: their widths, casts to them, and Python ints as them.
 import { crash, describeValue } from "../../core/errors/crash.ts";
-import { useNumber } from "../../core/use.ts";
+import { useInteger } from "../../core/use.ts";
 import { type Integer, normalized } from "../../core/objects/values.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 
@@ -24,7 +24,7 @@ export function fits(value: Integer, type: CInteger): boolean {
 
 /** Checks an integer from extension code, and wraps it as C's `(type)value` does. */
 export function cast(value: unknown, type: CInteger): Integer {
-  const whole = typeof value === "bigint" ? value : useNumber(value);
+  const whole = useInteger(value);
   if (fits(whole, type)) return normalized(whole);
   return normalized((isUnsigned(type) ? BigInt.asUintN : BigInt.asIntN)(bitsOf(type), BigInt(whole)));
 }
@@ -34,4 +34,11 @@ export function useDouble(value: unknown): number {
   if (typeof value === "number") return value;
   if (typeof value === "bigint" || typeof value === "boolean") return Number(value);
   throw crash("bad-argument", `expected a C double, got ${describeValue(value)}`);
+}
+
+/** The nearest `Py_ssize_t`. Like every size, it is a `bigint` beyond 2**53. */
+export function clampedSize(value: Integer): number {
+  if (fits(value, "ssize_t")) return value as number;
+  const limit = 1n << BigInt(bitsOf("ssize_t") - 1);
+  return normalized(value < 0 ? -limit : limit - 1n) as number;
 }

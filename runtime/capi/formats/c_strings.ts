@@ -70,7 +70,12 @@ function span(start: number, length: number, one: string, many: string): string 
   return length === 1 ? `${one} in position ${start}` : `${many} in position ${start}-${start + length - 1}`;
 }
 
-function encodeError(codec: string, text: string, { 0: run, index }: RegExpExecArray, reason: string): Raised {
+export function encodeError(
+  codec: string,
+  text: string,
+  { 0: run, index }: Pick<RegExpExecArray, 0 | "index">,
+  reason: string,
+): Raised {
   const where = span(
     [...text.slice(0, index)].length,
     [...run].length,
@@ -125,12 +130,42 @@ const SCANNERS: Record<"utf-8" | "ascii", Scanner> = {
   },
 };
 
+const hex = (byte: number): string => byte.toString(16).padStart(2, "0");
+
 const HANDLERS = new Map<string, (bad: Uint8Array) => string>([
   ["ignore", () => ""],
   ["replace", () => "\ufffd"],
   ["surrogateescape", (bad) => String.fromCharCode(...Array.from(bad, (byte) => 0xdc00 + byte))],
-  ["backslashreplace", (bad) => Array.from(bad, (byte) => `\\x${byte.toString(16)}`).join("")],
+  ["backslashreplace", (bad) => Array.from(bad, (byte) => `\\x${hex(byte)}`).join("")],
 ]);
+
+/** What an error handler puts in the place of `length` bytes that a codec cannot decode. */
+export function undecodable(
+  codec: string,
+  bytes: Uint8Array,
+  start: number,
+  length: number,
+  problem: string,
+  errors: string,
+): [text: string, bytesUsed: number] {
+  let bad = bytes.subarray(start, start + length);
+  // No surrogate stands for an ASCII byte.
+  const firstAscii = errors === "surrogateescape" ? bad.findIndex((byte) => byte < 0x80) : -1;
+  if (firstAscii >= 0) bad = bad.subarray(0, firstAscii);
+  if (errors === "strict" || errors === "surrogatepass" || !bad.length) {
+    const where = span(start, length, `byte 0x${hex(bytes[start])}`, "bytes");
+    throw error("UnicodeDecodeError", `'${codec}' codec can't decode ${where}: ${problem}`);
+  }
+  const handler = HANDLERS.get(errors);
+  if (!handler) throw error("LookupError", `unknown error handler name '${errors}'`);
+  return [handler(bad), bad.length];
+}
+
+/** The surrogate that three bytes spell, which UTF-8 does not allow. */
+function surrogateIn([first, second, third]: Uint8Array): string | null {
+  const isSurrogate = first === 0xed && second >> 5 === 5 && third >> 6 === 2;
+  return isSurrogate ? String.fromCharCode(0xd000 | (second & 0x3f) << 6 | third & 0x3f) : null;
+}
 
 /** `bytes.decode`. With `wasCut`, an incomplete character at the end is dropped. */
 export function decode(bytes: Uint8Array, codec: "utf-8" | "ascii", errors = "strict", wasCut = false): string {
@@ -140,15 +175,11 @@ export function decode(bytes: Uint8Array, codec: "utf-8" | "ascii", errors = "st
     if (problem) {
       text += DECODER.decode(bytes.subarray(done, start));
       if (wasCut && problem === TRUNCATED) return text;
-      if (errors === "strict") {
-        const where = span(start, length, `byte 0x${bytes[start].toString(16)}`, "bytes");
-        throw error("UnicodeDecodeError", `'${codec}' codec can't decode ${where}: ${problem}`);
-      }
-      const handler = HANDLERS.get(errors);
-      if (!handler) throw error("LookupError", `unknown error handler name '${errors}'`);
-      text += handler(bytes.subarray(start, done = start + length));
-    }
-    start += length;
+      const passed = errors === "surrogatepass" && codec === "utf-8" && surrogateIn(bytes.subarray(start));
+      const [piece, used] = passed ? [passed, 3] : undecodable(codec, bytes, start, length, problem, errors);
+      text += piece;
+      start = done = start + used;
+    } else start += length;
   }
   return text + DECODER.decode(bytes.subarray(done));
 }

@@ -11,7 +11,7 @@ import { bytesOfText, decode, joinBytes, useTerminated } from "./c_strings.ts";
 import { Varargs } from "./varargs.ts";
 
 /** The signed and the unsigned type for each length modifier. */
-const LENGTHS: Record<string, [CInteger, CInteger]> = {
+export const LENGTHS: Record<string, [CInteger, CInteger]> = {
   "": ["int", "unsigned int"],
   "l": ["long", "unsigned long"],
   "ll": ["long long", "unsigned long long"],
@@ -35,7 +35,7 @@ function integerText(value: unknown, length: string, code: string): string {
   return code === "X" ? text.toUpperCase() : text;
 }
 
-function pointerText(pointer: unknown): string {
+export function pointerText(pointer: unknown): string {
   // What glibc prints for NULL, with the prefix that CPython adds.
   if (pointer === null || pointer === undefined) return "0x(nil)";
   const address = pointer instanceof Address

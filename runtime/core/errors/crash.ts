@@ -1,6 +1,6 @@
 import { formatLocation, type SourceLocation } from "../../facts/location.ts";
 import type { RuleName } from "../../facts/rules.ts";
-import { ExceptionObj } from "../objects/exception.ts";
+import type { ExceptionObj } from "../objects/exception.ts";
 import { currentProcess, thread } from "../state/thread.ts";
 import { type Details, type Hint, hintFor, type Place } from "./hint.ts";
 
@@ -81,18 +81,37 @@ export function timedOut(seconds: number): ExtensionCrash {
   return new ExtensionCrash(`the extension was still running after ${seconds} s`, hintFor("timeout"));
 }
 
+const COMPUTE_WITH_BIGINT = "Compute with BigInt(...) on each operand, as in `BigInt(a) + BigInt(b)`, and write a " +
+  "large constant as a bigint, as in `2n ** 63n - 1n`. The C API and integer fields take a bigint.";
+
+/** For a `number` that stands for a C integer, but is too large to be sure of its last digits. */
+export function crashOnRounded(value: number): ExtensionCrash {
+  const text = `${describeValue(value)} is not a safe integer, so it may have been rounded; compute with BigInt(...)`;
+  return crash("bad-argument", text, null, { fix: COMPUTE_WITH_BIGINT });
+}
+
+/** The engine's words for a bigint among numbers: in an operator, or given to `Math`. */
+const MIXED_INTEGERS = /Cannot mix BigInt|Cannot convert a BigInt value to a number|BigInts have no unsigned/;
+
 const WRITE_TO_FROZEN = /read.only property|not extensible|Cannot delete property|Cannot remove array/;
 
 /** Turns whatever extension code threw into a crash. `fallback` is where that code was defined. */
 export function crashFrom(thrown: unknown, fallback: SourceLocation | null): ExtensionCrash {
   if (thrown instanceof ExtensionCrash) return thrown;
   const text = thrown instanceof Error ? `${thrown.name}: ${thrown.message}` : describeValue(thrown);
+  const place = { origin: locate(thrown) ?? fallback };
+  if (thrown instanceof TypeError && MIXED_INTEGERS.test(text)) {
+    const reason =
+      `extension code threw ${text}; a C long or size beyond 2**53 is a bigint, so compute with BigInt(...)`;
+    const hint = hintFor("javascript-error", place, { fix: COMPUTE_WITH_BIGINT });
+    return remember(new ExtensionCrash(reason, hint, { cause: thrown }));
+  }
   const [rule, reason]: [RuleName, string] = thrown instanceof RangeError && /call stack/.test(text)
     ? ["stack-overflow", "the stack overflowed"]
     : thrown instanceof TypeError && WRITE_TO_FROZEN.test(text)
     ? ["static-data-changed", `static data was changed after the interpreter took it (${text})`]
     : ["javascript-error", `extension code threw ${text}`];
-  return remember(new ExtensionCrash(reason, hintFor(rule, { origin: locate(thrown) ?? fallback }), { cause: thrown }));
+  return remember(new ExtensionCrash(reason, hintFor(rule, place), { cause: thrown }));
 }
 
 /** Names a JavaScript value in a message. */

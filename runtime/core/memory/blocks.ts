@@ -54,3 +54,14 @@ export function freeBlock(family: Family, pointer: unknown): void {
   memory.free();
   thread.home?.interpreter.process.blocks.delete(memory);
 }
+
+/** Takes a block from its allocator, for an object to live in. */
+export function takeBlock(family: Family, pointer: unknown): Memory {
+  if (families.get(useAddress(pointer).memory) !== family) {
+    throw crash("bad-argument", `${useAddress(pointer).region} is not a block from ${family}Malloc that is still raw`);
+  }
+  const memory = useBlock(family, pointer);
+  families.delete(memory);
+  thread.home?.interpreter.process.blocks.delete(memory);
+  return memory;
+}

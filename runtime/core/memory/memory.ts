@@ -27,13 +27,25 @@ export class Memory {
   readonly made: SourceLocation | null = thread.site;
 
   /** The block lives as long as `owner`. */
-  constructor(readonly size: number, readonly owner: Obj | null, bytes?: Uint8Array) {
+  constructor(public size: number, public owner: Obj | null, bytes?: Uint8Array) {
     checkAllocation(size);
     if (bytes) this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   get view(): DataView {
     return this.#view ??= new DataView(new ArrayBuffer(Math.ceil(this.size / 8) * 8));
+  }
+
+  /** Makes a raw block the bytes of an object, which have room for one item more. Pointers into it stay valid. */
+  becomeInstance(owner: Obj, itemSize: number): this {
+    const bytes = new Uint8Array(this.view.buffer);
+    this.owner = owner;
+    this.size += itemSize;
+    if (this.size > bytes.length) {
+      this.#view = null;
+      new Uint8Array(this.view.buffer).set(bytes);
+    }
+    return this;
   }
 
   /** Its pointers stay readable, for whoever audits what it held. */

@@ -1,5 +1,6 @@
 import type { Sizes } from "../../facts/profiles/profile.ts";
 import { type Integer, normalized } from "../objects/values.ts";
+import { useInteger } from "../use.ts";
 import type { Memory } from "./memory.ts";
 
 /** How one C type is laid out in bytes. Writing converts as a C cast does. */
@@ -15,7 +16,7 @@ function low32(value: unknown): number {
 }
 
 function wide(value: unknown): bigint {
-  return typeof value === "bigint" ? value : BigInt(Math.trunc(value as number));
+  return BigInt(useInteger(value));
 }
 
 const int8: Scalar = {
@@ -66,6 +67,9 @@ const FIXED = {
   "uint32_t": uint32,
   "int64_t": int64,
   "uint64_t": uint64,
+  "Py_UCS1": uint8,
+  "Py_UCS2": uint16,
+  "Py_UCS4": uint32,
   "float": {
     size: 4,
     read: (m, at) => m.view.getFloat32(at, true),

@@ -157,6 +157,7 @@ export class RecordObj<Fields extends Record<string, Obj | null>> extends Obj {
 
 export const None: Obj = new Obj(types.noneType);
 export const NotImplemented: Obj = new Obj(types.notImplementedType);
+export const Ellipsis: Obj = new Obj(types.ellipsisType);
 export const True: IntObj = new IntObj(1, types.boolType);
 export const False: IntObj = new IntObj(0, types.boolType);
 export const EMPTY_TUPLE: TupleObj = new TupleObj([]);

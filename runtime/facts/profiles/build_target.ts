@@ -87,9 +87,14 @@ export function isCPythonName(name: string): boolean {
   return headerNames.rows.has(name) || MACRO_ADVICE.has(name) || isCPythonSymbol(name);
 }
 
+/** Functions that later versions export only under another name. */
+const RENAMED_FUNCTIONS = new Set(["_PyObject_VisitManagedDict", "_PyObject_ClearManagedDict"]);
+
 /** Whether a profile lacks a function, or one that a macro calls. */
-export function lacksSymbol(name: string, { symbols }: Profile): boolean {
+export function lacksSymbol(name: string, profile: Profile): boolean {
+  const { symbols } = profile;
   if (Object.hasOwn(symbols, name)) return symbols[name] === false;
+  if (RENAMED_FUNCTIONS.has(name)) return !isInHeaders(name, profile);
   return Object.hasOwn(NEEDS_OF_MACRO, name) && NEEDS_OF_MACRO[name].some((each) => symbols[each] === false);
 }
 
@@ -104,7 +109,10 @@ export function isInProfile(name: string, profile: Profile): boolean {
   const slot = SLOT_OF_MACRO.find(([names]) => names.test(name))?.[1];
   if (slot) return slot in profile.slots;
   if (name in SLOTS) return false;
-  if (!isCPythonName(name)) return true;
+  return !isCPythonName(name) || isInHeaders(name, profile);
+}
+
+function isInHeaders(name: string, profile: Profile): boolean {
   const [build] = nearestRecorded(profile.version).abis;
   return (profile.freeThreaded && headerNames.cell(name, `${build}t`) || headerNames.cell(name, build)) === "y";
 }

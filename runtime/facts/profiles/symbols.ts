@@ -10,15 +10,15 @@ export const NEWER_EXPORTS: Readonly<Record<string, string>> = {
       PyExc_PythonFinalizationError PyFrameLocalsProxy_Type PyImport_AddModuleRef PyList_Clear PyList_Extend
       PyList_GetItemRef PyLong_AsInt PyLong_AsNativeBytes PyLong_FromNativeBytes PyLong_FromUnsignedNativeBytes
       PyMapping_GetOptionalItem PyMapping_GetOptionalItemString PyMapping_HasKeyStringWithError
-      PyMapping_HasKeyWithError PyModule_Add PyMonitoring_EnterScope PyMonitoring_ExitScope PyObject_ClearManagedDict
-      PyObject_GenericHash PyObject_GetOptionalAttr PyObject_GetOptionalAttrString PyObject_HasAttrStringWithError
-      PyObject_HasAttrWithError PyObject_VisitManagedDict PyRefTracer_GetTracer PyRefTracer_SetTracer PySys_AuditTuple
-      PyThreadState_GetUnchecked PyTime_AsSecondsDouble PyTime_Monotonic PyTime_MonotonicRaw PyTime_PerfCounter
-      PyTime_PerfCounterRaw PyTime_Time PyTime_TimeRaw PyType_GetFullyQualifiedName PyType_GetModuleName
-      PyUnicode_EqualToUTF8 PyUnicode_EqualToUTF8AndSize PyUnstable_AtExit PyUnstable_CopyPerfMapFile
-      PyUnstable_ExecutableKinds PyUnstable_Object_ClearWeakRefsNoCallbacks PyUnstable_PerfTrampoline_CompileCode
-      PyUnstable_PerfTrampoline_SetPersistAfterFork PyWeakref_GetRef Py_GetConstant Py_GetConstantBorrowed
-      Py_HashPointer Py_IsFinalizing
+      PyMapping_HasKeyWithError PyModule_Add PyMonitoring_EnterScope PyMonitoring_ExitScope PyMutex_Lock PyMutex_Unlock
+      PyObject_ClearManagedDict PyObject_GenericHash PyObject_GetOptionalAttr PyObject_GetOptionalAttrString
+      PyObject_HasAttrStringWithError PyObject_HasAttrWithError PyObject_VisitManagedDict PyRefTracer_GetTracer
+      PyRefTracer_SetTracer PySys_AuditTuple PyThreadState_GetUnchecked PyTime_AsSecondsDouble PyTime_Monotonic
+      PyTime_MonotonicRaw PyTime_PerfCounter PyTime_PerfCounterRaw PyTime_Time PyTime_TimeRaw
+      PyType_GetFullyQualifiedName PyType_GetModuleName PyUnicode_EqualToUTF8 PyUnicode_EqualToUTF8AndSize
+      PyUnstable_AtExit PyUnstable_CopyPerfMapFile PyUnstable_ExecutableKinds PyUnstable_Object_ClearWeakRefsNoCallbacks
+      PyUnstable_PerfTrampoline_CompileCode PyUnstable_PerfTrampoline_SetPersistAfterFork PyWeakref_GetRef
+      Py_GetConstant Py_GetConstantBorrowed Py_HashPointer Py_IsFinalizing
     `,
   "3.14": `
       PyBytes_Join PyConfig_Get PyConfig_GetInt PyConfig_Names PyConfig_Set PyContext_AddWatcher PyContext_ClearWatcher
@@ -29,11 +29,11 @@ export const NEWER_EXPORTS: Readonly<Record<string, string>> = {
       PyIter_NextItem PyLongWriter_Create PyLongWriter_Discard PyLongWriter_Finish PyLong_AsInt32 PyLong_AsInt64
       PyLong_AsUInt32 PyLong_AsUInt64 PyLong_Export PyLong_FreeExport PyLong_FromInt32 PyLong_FromInt64
       PyLong_FromUInt32 PyLong_FromUInt64 PyLong_GetNativeLayout PyLong_GetSign PyLong_IsNegative PyLong_IsPositive
-      PyLong_IsZero PyType_Freeze PyType_GetBaseByToken PyUnicodeWriter_Create PyUnicodeWriter_DecodeUTF8Stateful
-      PyUnicodeWriter_Discard PyUnicodeWriter_Finish PyUnicodeWriter_Format PyUnicodeWriter_WriteASCII
-      PyUnicodeWriter_WriteChar PyUnicodeWriter_WriteRepr PyUnicodeWriter_WriteStr PyUnicodeWriter_WriteSubstring
-      PyUnicodeWriter_WriteUCS4 PyUnicodeWriter_WriteUTF8 PyUnicodeWriter_WriteWideChar PyUnicode_Equal
-      PyUnstable_EnableTryIncRef PyUnstable_IsImmortal PyUnstable_Object_EnableDeferredRefcount
+      PyLong_IsZero PyMutex_IsLocked PyType_Freeze PyType_GetBaseByToken PyUnicodeWriter_Create
+      PyUnicodeWriter_DecodeUTF8Stateful PyUnicodeWriter_Discard PyUnicodeWriter_Finish PyUnicodeWriter_Format
+      PyUnicodeWriter_WriteASCII PyUnicodeWriter_WriteChar PyUnicodeWriter_WriteRepr PyUnicodeWriter_WriteStr
+      PyUnicodeWriter_WriteSubstring PyUnicodeWriter_WriteUCS4 PyUnicodeWriter_WriteUTF8 PyUnicodeWriter_WriteWideChar
+      PyUnicode_Equal PyUnstable_EnableTryIncRef PyUnstable_IsImmortal PyUnstable_Object_EnableDeferredRefcount
       PyUnstable_Object_IsUniqueReferencedTemporary PyUnstable_Object_IsUniquelyReferenced
       PyUnstable_ThreadState_ResetStackProtection PyUnstable_ThreadState_SetStackProtection PyUnstable_TryIncRef
       PyWeakref_IsDead Py_HashBuffer Py_InitializeFromInitConfig Py_fclose Py_fopen
@@ -340,6 +340,7 @@ export const HEADERS: PackedTable = {
       PY_ITERSEARCH_CONTAINS PY_ITERSEARCH_COUNT PY_ITERSEARCH_INDEX PyFutureFeatures Py_RTFLAGS_DAEMON_THREADS
       Py_RTFLAGS_EXEC Py_RTFLAGS_FORK Py_RTFLAGS_MULTI_INTERP_EXTENSIONS Py_RTFLAGS_THREADS Py_RTFLAGS_USE_MAIN_OBMALLOC
       Py_SetStandardStreamEncoding Py_TRASHCAN_BEGIN_CONDITION Py_TRASHCAN_SAFE_BEGIN Py_TRASHCAN_SAFE_END
+      _PyObject_ClearManagedDict _PyObject_VisitManagedDict
     `,
     "y---------yyyyyyyyyyy-": `
       PyCFunction_Call PyEval_AcquireLock PyEval_CallFunction PyEval_CallMethod PyEval_CallObject
@@ -552,95 +553,95 @@ export const HEADERS: PackedTable = {
     `,
     "yyyyyyyyyyyyyyyyyyyyyy": `
       METH_CLASS METH_COEXIST METH_KEYWORDS METH_NOARGS METH_O METH_STACKLESS METH_STATIC METH_VARARGS
-      PYLONG_BITS_IN_DIGIT PYTHON_ABI_STRING PYTHON_ABI_VERSION PYTHON_API_STRING PYTHON_API_VERSION PY_BIG_ENDIAN
-      PY_BUILTIN_HASHLIB_HASHES PY_COERCE_C_LOCALE PY_DWORD_MAX PY_FORMAT_SIZE_T PY_HAVE_PERF_TRAMPOLINE
+      PYLONG_BITS_IN_DIGIT PYTHON_ABI_STRING PYTHON_ABI_VERSION PYTHON_API_STRING PYTHON_API_VERSION PY_AUDIT_READ
+      PY_BIG_ENDIAN PY_BUILTIN_HASHLIB_HASHES PY_COERCE_C_LOCALE PY_DWORD_MAX PY_FORMAT_SIZE_T PY_HAVE_PERF_TRAMPOLINE
       PY_HAVE_THREAD_NATIVE_ID PY_INT32_T PY_INT64_T PY_LITTLE_ENDIAN PY_LLONG_MAX PY_LLONG_MIN PY_LOCK_ACQUIRED
       PY_LOCK_FAILURE PY_LOCK_INTR PY_LONG_LONG PY_MAJOR_VERSION PY_MICRO_VERSION PY_MINOR_VERSION PY_RELEASE_LEVEL
       PY_RELEASE_LEVEL_ALPHA PY_RELEASE_LEVEL_BETA PY_RELEASE_LEVEL_FINAL PY_RELEASE_LEVEL_GAMMA PY_RELEASE_SERIAL
       PY_SIZE_MAX PY_SQLITE_HAVE_SERIALIZE PY_SSIZE_T_MAX PY_SSIZE_T_MIN PY_SSL_DEFAULT_CIPHERS PY_STDIOTEXTMODE
-      PY_SUPPORT_TIER PY_TIMEOUT_T PY_UINT32_T PY_UINT64_T PY_ULLONG_MAX PY_VERSION PY_VERSION_HEX PyAIter_Check
-      PyAPI_DATA PyAPI_FUNC PyAnySet_Check PyAnySet_CheckExact PyArg_Parse PyArg_ParseTuple PyArg_ParseTupleAndKeywords
-      PyArg_UnpackTuple PyArg_VaParse PyArg_VaParseTupleAndKeywords PyArg_ValidateKeywordArguments PyBaseObject_Type
-      PyBool_Check PyBool_FromLong PyBool_Type PyByteArrayIter_Type PyByteArray_AsString PyByteArray_Check
-      PyByteArray_CheckExact PyByteArray_Concat PyByteArray_FromObject PyByteArray_FromStringAndSize PyByteArray_Resize
-      PyByteArray_Size PyByteArray_Type PyBytesIter_Type PyBytes_AsString PyBytes_AsStringAndSize PyBytes_Check
-      PyBytes_CheckExact PyBytes_Concat PyBytes_ConcatAndDel PyBytes_DecodeEscape PyBytes_FromFormat PyBytes_FromFormatV
-      PyBytes_FromObject PyBytes_FromString PyBytes_FromStringAndSize PyBytes_Repr PyBytes_Size PyBytes_Type PyCFunction
-      PyCFunctionWithKeywords PyCFunction_Check PyCFunction_CheckExact PyCFunction_GetFlags PyCFunction_GetFunction
-      PyCFunction_GetSelf PyCFunction_New PyCFunction_NewEx PyCFunction_Type PyCMethod PyCallIter_Check PyCallIter_New
-      PyCallIter_Type PyCallable_Check PyCapsule_CheckExact PyCapsule_Destructor PyCapsule_GetContext
-      PyCapsule_GetDestructor PyCapsule_GetName PyCapsule_GetPointer PyCapsule_Import PyCapsule_IsValid PyCapsule_New
-      PyCapsule_SetContext PyCapsule_SetDestructor PyCapsule_SetName PyCapsule_SetPointer PyCapsule_Type
-      PyClassMethodDescr_Type PyCodeObject PyCodec_BackslashReplaceErrors PyCodec_Decode PyCodec_Decoder PyCodec_Encode
-      PyCodec_Encoder PyCodec_IgnoreErrors PyCodec_IncrementalDecoder PyCodec_IncrementalEncoder PyCodec_KnownEncoding
-      PyCodec_LookupError PyCodec_Register PyCodec_RegisterError PyCodec_ReplaceErrors PyCodec_StreamReader
-      PyCodec_StreamWriter PyCodec_StrictErrors PyCodec_Unregister PyCodec_XMLCharRefReplaceErrors PyComplex_Check
-      PyComplex_CheckExact PyComplex_FromDoubles PyComplex_ImagAsDouble PyComplex_RealAsDouble PyComplex_Type
-      PyDescr_NewClassMethod PyDescr_NewGetSet PyDescr_NewMember PyDescr_NewMethod PyDictItems_Check PyDictItems_Type
-      PyDictIterItem_Type PyDictIterKey_Type PyDictIterValue_Type PyDictKeys_Check PyDictKeys_Type PyDictProxy_New
-      PyDictProxy_Type PyDictRevIterItem_Type PyDictRevIterKey_Type PyDictRevIterValue_Type PyDictValues_Check
-      PyDictValues_Type PyDictViewSet_Check PyDict_Check PyDict_CheckExact PyDict_Clear PyDict_Contains PyDict_Copy
-      PyDict_DelItem PyDict_DelItemString PyDict_GetItem PyDict_GetItemString PyDict_GetItemWithError PyDict_Items
-      PyDict_Keys PyDict_Merge PyDict_MergeFromSeq2 PyDict_New PyDict_Next PyDict_SetItem PyDict_SetItemString
-      PyDict_Size PyDict_Type PyDict_Update PyDict_Values PyDoc_STR PyDoc_STRVAR PyDoc_VAR PyEllipsis_Type PyEnum_Type
-      PyErr_BadArgument PyErr_BadInternalCall PyErr_CheckSignals PyErr_Clear PyErr_Display PyErr_ExceptionMatches
-      PyErr_Fetch PyErr_Format PyErr_GetRaisedException PyErr_GivenExceptionMatches PyErr_NewException
-      PyErr_NewExceptionWithDoc PyErr_NoMemory PyErr_NormalizeException PyErr_Occurred PyErr_Print PyErr_PrintEx
-      PyErr_ProgramText PyErr_Restore PyErr_SetFromErrno PyErr_SetFromErrnoWithFilename
-      PyErr_SetFromErrnoWithFilenameObject PyErr_SetInterrupt PyErr_SetNone PyErr_SetObject PyErr_SetRaisedException
-      PyErr_SetString PyErr_SyntaxLocation PyErr_SyntaxLocationEx PyErr_WarnEx PyErr_WarnExplicit PyErr_WarnFormat
-      PyErr_WriteUnraisable PyEval_AcquireThread PyEval_EvalCode PyEval_EvalCodeEx PyEval_EvalFrame PyEval_EvalFrameEx
-      PyEval_GetBuiltins PyEval_GetFrame PyEval_GetFuncDesc PyEval_GetFuncName PyEval_GetGlobals PyEval_GetLocals
-      PyEval_InitThreads PyEval_ReleaseThread PyEval_RestoreThread PyEval_SaveThread PyExc_ArithmeticError
-      PyExc_AssertionError PyExc_AttributeError PyExc_BaseException PyExc_BaseExceptionGroup PyExc_BufferError
-      PyExc_BytesWarning PyExc_DeprecationWarning PyExc_EOFError PyExc_EncodingWarning PyExc_EnvironmentError
-      PyExc_Exception PyExc_FloatingPointError PyExc_FutureWarning PyExc_GeneratorExit PyExc_IOError PyExc_ImportError
-      PyExc_ImportWarning PyExc_IndentationError PyExc_IndexError PyExc_KeyError PyExc_KeyboardInterrupt
-      PyExc_LookupError PyExc_MemoryError PyExc_NameError PyExc_NotImplementedError PyExc_OSError PyExc_OverflowError
-      PyExc_PendingDeprecationWarning PyExc_ReferenceError PyExc_ResourceWarning PyExc_RuntimeError PyExc_RuntimeWarning
-      PyExc_StopIteration PyExc_SyntaxError PyExc_SyntaxWarning PyExc_SystemError PyExc_SystemExit PyExc_TabError
-      PyExc_TypeError PyExc_UnboundLocalError PyExc_UnicodeDecodeError PyExc_UnicodeEncodeError PyExc_UnicodeError
-      PyExc_UnicodeTranslateError PyExc_UnicodeWarning PyExc_UserWarning PyExc_ValueError PyExc_Warning
-      PyExc_ZeroDivisionError PyExceptionClass_Check PyExceptionClass_Name PyExceptionInstance_Check
-      PyExceptionInstance_Class PyException_GetArgs PyException_GetCause PyException_GetContext PyException_GetTraceback
-      PyException_SetArgs PyException_SetCause PyException_SetContext PyException_SetTraceback PyFile_FromFd
-      PyFile_GetLine PyFile_WriteObject PyFile_WriteString PyFilter_Type PyFloat_AsDouble PyFloat_Check
-      PyFloat_CheckExact PyFloat_FromDouble PyFloat_FromString PyFloat_GetInfo PyFloat_GetMax PyFloat_GetMin
-      PyFloat_Type PyFrameObject PyFrame_GetCode PyFrame_GetLineNumber PyFrozenSet_Check PyFrozenSet_CheckExact
-      PyFrozenSet_New PyFrozenSet_Type PyGC_Collect PyGC_Disable PyGC_Enable PyGC_IsEnabled PyGILState_Ensure
-      PyGILState_GetThisThreadState PyGILState_LOCKED PyGILState_Release PyGILState_STATE PyGILState_UNLOCKED
-      PyGetSetDef PyGetSetDescr_Type PyImport_AddModule PyImport_AppendInittab PyImport_ExecCodeModule
-      PyImport_ExecCodeModuleEx PyImport_ExecCodeModuleWithPathnames PyImport_GetImporter PyImport_GetMagicNumber
-      PyImport_GetMagicTag PyImport_GetModuleDict PyImport_Import PyImport_ImportFrozenModule PyImport_ImportModule
-      PyImport_ImportModuleEx PyImport_ImportModuleLevel PyImport_ReloadModule PyIndex_Check PyInterpreterState
-      PyInterpreterState_Clear PyInterpreterState_Delete PyInterpreterState_New PyIter_Check PyIter_Next PyListIter_Type
-      PyListRevIter_Type PyList_Append PyList_AsTuple PyList_Check PyList_CheckExact PyList_GetItem PyList_GetSlice
-      PyList_Insert PyList_New PyList_Reverse PyList_SetItem PyList_SetSlice PyList_Size PyList_Sort PyList_Type
-      PyLockStatus PyLongObject PyLongRangeIter_Type PyLong_AS_LONG PyLong_AsDouble PyLong_AsLong
-      PyLong_AsLongAndOverflow PyLong_AsLongLong PyLong_AsLongLongAndOverflow PyLong_AsPid PyLong_AsSize_t
-      PyLong_AsSsize_t PyLong_AsUnsignedLong PyLong_AsUnsignedLongLong PyLong_AsUnsignedLongLongMask
-      PyLong_AsUnsignedLongMask PyLong_AsVoidPtr PyLong_Check PyLong_CheckExact PyLong_FromDouble PyLong_FromLong
-      PyLong_FromLongLong PyLong_FromPid PyLong_FromSize_t PyLong_FromSsize_t PyLong_FromString PyLong_FromUnsignedLong
-      PyLong_FromUnsignedLongLong PyLong_FromVoidPtr PyLong_GetInfo PyLong_Type PyMODINIT_FUNC PyMap_Type
-      PyMapping_Check PyMapping_DelItem PyMapping_DelItemString PyMapping_GetItemString PyMapping_HasKey
-      PyMapping_HasKeyString PyMapping_Items PyMapping_Keys PyMapping_Length PyMapping_SetItemString PyMapping_Size
-      PyMapping_Values PyMem_Calloc PyMem_DEL PyMem_Del PyMem_FREE PyMem_Free PyMem_MALLOC PyMem_Malloc PyMem_NEW
-      PyMem_New PyMem_REALLOC PyMem_RESIZE PyMem_Realloc PyMem_Resize PyMemberDef PyMemberDescr_Type PyMember_GetOne
-      PyMember_SetOne PyMemoryView_Check PyMemoryView_FromObject PyMemoryView_GetContiguous PyMemoryView_Type
-      PyMethodDef PyMethodDescr_Type PyModuleDef PyModuleDef_Slot PyModule_AddIntConstant PyModule_AddIntMacro
-      PyModule_AddObject PyModule_AddStringConstant PyModule_AddStringMacro PyModule_Check PyModule_CheckExact
-      PyModule_Create PyModule_Create2 PyModule_GetDef PyModule_GetDict PyModule_GetFilename PyModule_GetFilenameObject
-      PyModule_GetName PyModule_GetState PyModule_New PyModule_Type PyNumber_Absolute PyNumber_Add PyNumber_And
-      PyNumber_AsSsize_t PyNumber_Check PyNumber_Divmod PyNumber_Float PyNumber_FloorDivide PyNumber_InPlaceAdd
-      PyNumber_InPlaceAnd PyNumber_InPlaceFloorDivide PyNumber_InPlaceLshift PyNumber_InPlaceMultiply PyNumber_InPlaceOr
-      PyNumber_InPlacePower PyNumber_InPlaceRemainder PyNumber_InPlaceRshift PyNumber_InPlaceSubtract
-      PyNumber_InPlaceTrueDivide PyNumber_InPlaceXor PyNumber_Index PyNumber_Invert PyNumber_Long PyNumber_Lshift
-      PyNumber_Multiply PyNumber_Negative PyNumber_Or PyNumber_Positive PyNumber_Power PyNumber_Remainder
-      PyNumber_Rshift PyNumber_Subtract PyNumber_ToBase PyNumber_TrueDivide PyNumber_Xor PyOS_AfterFork PyOS_InputHook
-      PyOS_InterruptOccurred PyOS_double_to_string PyOS_getsig PyOS_mystricmp PyOS_mystrnicmp PyOS_setsig
-      PyOS_sighandler_t PyOS_snprintf PyOS_stricmp PyOS_string_to_double PyOS_strnicmp PyOS_strtol PyOS_strtoul
-      PyOS_vsnprintf PyObject PyObject_ASCII PyObject_AsFileDescriptor PyObject_Bytes PyObject_Call
-      PyObject_CallFunction PyObject_CallFunctionObjArgs PyObject_CallMethod PyObject_CallMethodObjArgs
+      PY_SUPPORT_TIER PY_TIMEOUT_T PY_UINT32_T PY_UINT64_T PY_ULLONG_MAX PY_VERSION PY_VERSION_HEX PY_WRITE_RESTRICTED
+      PyAIter_Check PyAPI_DATA PyAPI_FUNC PyAnySet_Check PyAnySet_CheckExact PyArg_Parse PyArg_ParseTuple
+      PyArg_ParseTupleAndKeywords PyArg_UnpackTuple PyArg_VaParse PyArg_VaParseTupleAndKeywords
+      PyArg_ValidateKeywordArguments PyBaseObject_Type PyBool_Check PyBool_FromLong PyBool_Type PyByteArrayIter_Type
+      PyByteArray_AsString PyByteArray_Check PyByteArray_CheckExact PyByteArray_Concat PyByteArray_FromObject
+      PyByteArray_FromStringAndSize PyByteArray_Resize PyByteArray_Size PyByteArray_Type PyBytesIter_Type
+      PyBytes_AsString PyBytes_AsStringAndSize PyBytes_Check PyBytes_CheckExact PyBytes_Concat PyBytes_ConcatAndDel
+      PyBytes_DecodeEscape PyBytes_FromFormat PyBytes_FromFormatV PyBytes_FromObject PyBytes_FromString
+      PyBytes_FromStringAndSize PyBytes_Repr PyBytes_Size PyBytes_Type PyCFunction PyCFunctionWithKeywords
+      PyCFunction_Check PyCFunction_CheckExact PyCFunction_GetFlags PyCFunction_GetFunction PyCFunction_GetSelf
+      PyCFunction_New PyCFunction_NewEx PyCFunction_Type PyCMethod PyCallIter_Check PyCallIter_New PyCallIter_Type
+      PyCallable_Check PyCapsule_CheckExact PyCapsule_Destructor PyCapsule_GetContext PyCapsule_GetDestructor
+      PyCapsule_GetName PyCapsule_GetPointer PyCapsule_Import PyCapsule_IsValid PyCapsule_New PyCapsule_SetContext
+      PyCapsule_SetDestructor PyCapsule_SetName PyCapsule_SetPointer PyCapsule_Type PyClassMethodDescr_Type PyCodeObject
+      PyCodec_BackslashReplaceErrors PyCodec_Decode PyCodec_Decoder PyCodec_Encode PyCodec_Encoder PyCodec_IgnoreErrors
+      PyCodec_IncrementalDecoder PyCodec_IncrementalEncoder PyCodec_KnownEncoding PyCodec_LookupError PyCodec_Register
+      PyCodec_RegisterError PyCodec_ReplaceErrors PyCodec_StreamReader PyCodec_StreamWriter PyCodec_StrictErrors
+      PyCodec_Unregister PyCodec_XMLCharRefReplaceErrors PyComplex_Check PyComplex_CheckExact PyComplex_FromDoubles
+      PyComplex_ImagAsDouble PyComplex_RealAsDouble PyComplex_Type PyDescr_NewClassMethod PyDescr_NewGetSet
+      PyDescr_NewMember PyDescr_NewMethod PyDictItems_Check PyDictItems_Type PyDictIterItem_Type PyDictIterKey_Type
+      PyDictIterValue_Type PyDictKeys_Check PyDictKeys_Type PyDictProxy_New PyDictProxy_Type PyDictRevIterItem_Type
+      PyDictRevIterKey_Type PyDictRevIterValue_Type PyDictValues_Check PyDictValues_Type PyDictViewSet_Check
+      PyDict_Check PyDict_CheckExact PyDict_Clear PyDict_Contains PyDict_Copy PyDict_DelItem PyDict_DelItemString
+      PyDict_GetItem PyDict_GetItemString PyDict_GetItemWithError PyDict_Items PyDict_Keys PyDict_Merge
+      PyDict_MergeFromSeq2 PyDict_New PyDict_Next PyDict_SetItem PyDict_SetItemString PyDict_Size PyDict_Type
+      PyDict_Update PyDict_Values PyDoc_STR PyDoc_STRVAR PyDoc_VAR PyEllipsis_Type PyEnum_Type PyErr_BadArgument
+      PyErr_BadInternalCall PyErr_CheckSignals PyErr_Clear PyErr_Display PyErr_ExceptionMatches PyErr_Fetch PyErr_Format
+      PyErr_GetRaisedException PyErr_GivenExceptionMatches PyErr_NewException PyErr_NewExceptionWithDoc PyErr_NoMemory
+      PyErr_NormalizeException PyErr_Occurred PyErr_Print PyErr_PrintEx PyErr_ProgramText PyErr_Restore
+      PyErr_SetFromErrno PyErr_SetFromErrnoWithFilename PyErr_SetFromErrnoWithFilenameObject PyErr_SetInterrupt
+      PyErr_SetNone PyErr_SetObject PyErr_SetRaisedException PyErr_SetString PyErr_SyntaxLocation PyErr_SyntaxLocationEx
+      PyErr_WarnEx PyErr_WarnExplicit PyErr_WarnFormat PyErr_WriteUnraisable PyEval_AcquireThread PyEval_EvalCode
+      PyEval_EvalCodeEx PyEval_EvalFrame PyEval_EvalFrameEx PyEval_GetBuiltins PyEval_GetFrame PyEval_GetFuncDesc
+      PyEval_GetFuncName PyEval_GetGlobals PyEval_GetLocals PyEval_InitThreads PyEval_ReleaseThread PyEval_RestoreThread
+      PyEval_SaveThread PyExc_ArithmeticError PyExc_AssertionError PyExc_AttributeError PyExc_BaseException
+      PyExc_BaseExceptionGroup PyExc_BufferError PyExc_BytesWarning PyExc_DeprecationWarning PyExc_EOFError
+      PyExc_EncodingWarning PyExc_EnvironmentError PyExc_Exception PyExc_FloatingPointError PyExc_FutureWarning
+      PyExc_GeneratorExit PyExc_IOError PyExc_ImportError PyExc_ImportWarning PyExc_IndentationError PyExc_IndexError
+      PyExc_KeyError PyExc_KeyboardInterrupt PyExc_LookupError PyExc_MemoryError PyExc_NameError
+      PyExc_NotImplementedError PyExc_OSError PyExc_OverflowError PyExc_PendingDeprecationWarning PyExc_ReferenceError
+      PyExc_ResourceWarning PyExc_RuntimeError PyExc_RuntimeWarning PyExc_StopIteration PyExc_SyntaxError
+      PyExc_SyntaxWarning PyExc_SystemError PyExc_SystemExit PyExc_TabError PyExc_TypeError PyExc_UnboundLocalError
+      PyExc_UnicodeDecodeError PyExc_UnicodeEncodeError PyExc_UnicodeError PyExc_UnicodeTranslateError
+      PyExc_UnicodeWarning PyExc_UserWarning PyExc_ValueError PyExc_Warning PyExc_ZeroDivisionError
+      PyExceptionClass_Check PyExceptionClass_Name PyExceptionInstance_Check PyExceptionInstance_Class
+      PyException_GetArgs PyException_GetCause PyException_GetContext PyException_GetTraceback PyException_SetArgs
+      PyException_SetCause PyException_SetContext PyException_SetTraceback PyFile_FromFd PyFile_GetLine
+      PyFile_WriteObject PyFile_WriteString PyFilter_Type PyFloat_AsDouble PyFloat_Check PyFloat_CheckExact
+      PyFloat_FromDouble PyFloat_FromString PyFloat_GetInfo PyFloat_GetMax PyFloat_GetMin PyFloat_Type PyFrameObject
+      PyFrame_GetCode PyFrame_GetLineNumber PyFrozenSet_Check PyFrozenSet_CheckExact PyFrozenSet_New PyFrozenSet_Type
+      PyGC_Collect PyGC_Disable PyGC_Enable PyGC_IsEnabled PyGILState_Ensure PyGILState_GetThisThreadState
+      PyGILState_LOCKED PyGILState_Release PyGILState_STATE PyGILState_UNLOCKED PyGetSetDef PyGetSetDescr_Type
+      PyImport_AddModule PyImport_AppendInittab PyImport_ExecCodeModule PyImport_ExecCodeModuleEx
+      PyImport_ExecCodeModuleWithPathnames PyImport_GetImporter PyImport_GetMagicNumber PyImport_GetMagicTag
+      PyImport_GetModuleDict PyImport_Import PyImport_ImportFrozenModule PyImport_ImportModule PyImport_ImportModuleEx
+      PyImport_ImportModuleLevel PyImport_ReloadModule PyIndex_Check PyInterpreterState PyInterpreterState_Clear
+      PyInterpreterState_Delete PyInterpreterState_New PyIter_Check PyIter_Next PyListIter_Type PyListRevIter_Type
+      PyList_Append PyList_AsTuple PyList_Check PyList_CheckExact PyList_GetItem PyList_GetSlice PyList_Insert
+      PyList_New PyList_Reverse PyList_SetItem PyList_SetSlice PyList_Size PyList_Sort PyList_Type PyLockStatus
+      PyLongObject PyLongRangeIter_Type PyLong_AS_LONG PyLong_AsDouble PyLong_AsLong PyLong_AsLongAndOverflow
+      PyLong_AsLongLong PyLong_AsLongLongAndOverflow PyLong_AsPid PyLong_AsSize_t PyLong_AsSsize_t PyLong_AsUnsignedLong
+      PyLong_AsUnsignedLongLong PyLong_AsUnsignedLongLongMask PyLong_AsUnsignedLongMask PyLong_AsVoidPtr PyLong_Check
+      PyLong_CheckExact PyLong_FromDouble PyLong_FromLong PyLong_FromLongLong PyLong_FromPid PyLong_FromSize_t
+      PyLong_FromSsize_t PyLong_FromString PyLong_FromUnsignedLong PyLong_FromUnsignedLongLong PyLong_FromVoidPtr
+      PyLong_GetInfo PyLong_Type PyMODINIT_FUNC PyMap_Type PyMapping_Check PyMapping_DelItem PyMapping_DelItemString
+      PyMapping_GetItemString PyMapping_HasKey PyMapping_HasKeyString PyMapping_Items PyMapping_Keys PyMapping_Length
+      PyMapping_SetItemString PyMapping_Size PyMapping_Values PyMem_Calloc PyMem_DEL PyMem_Del PyMem_FREE PyMem_Free
+      PyMem_MALLOC PyMem_Malloc PyMem_NEW PyMem_New PyMem_REALLOC PyMem_RESIZE PyMem_Realloc PyMem_Resize PyMemberDef
+      PyMemberDescr_Type PyMember_GetOne PyMember_SetOne PyMemoryView_Check PyMemoryView_FromObject
+      PyMemoryView_GetContiguous PyMemoryView_Type PyMethodDef PyMethodDescr_Type PyModuleDef PyModuleDef_Slot
+      PyModule_AddIntConstant PyModule_AddIntMacro PyModule_AddObject PyModule_AddStringConstant PyModule_AddStringMacro
+      PyModule_Check PyModule_CheckExact PyModule_Create PyModule_Create2 PyModule_GetDef PyModule_GetDict
+      PyModule_GetFilename PyModule_GetFilenameObject PyModule_GetName PyModule_GetState PyModule_New PyModule_Type
+      PyNumber_Absolute PyNumber_Add PyNumber_And PyNumber_AsSsize_t PyNumber_Check PyNumber_Divmod PyNumber_Float
+      PyNumber_FloorDivide PyNumber_InPlaceAdd PyNumber_InPlaceAnd PyNumber_InPlaceFloorDivide PyNumber_InPlaceLshift
+      PyNumber_InPlaceMultiply PyNumber_InPlaceOr PyNumber_InPlacePower PyNumber_InPlaceRemainder PyNumber_InPlaceRshift
+      PyNumber_InPlaceSubtract PyNumber_InPlaceTrueDivide PyNumber_InPlaceXor PyNumber_Index PyNumber_Invert
+      PyNumber_Long PyNumber_Lshift PyNumber_Multiply PyNumber_Negative PyNumber_Or PyNumber_Positive PyNumber_Power
+      PyNumber_Remainder PyNumber_Rshift PyNumber_Subtract PyNumber_ToBase PyNumber_TrueDivide PyNumber_Xor
+      PyOS_AfterFork PyOS_InputHook PyOS_InterruptOccurred PyOS_double_to_string PyOS_getsig PyOS_mystricmp
+      PyOS_mystrnicmp PyOS_setsig PyOS_sighandler_t PyOS_snprintf PyOS_stricmp PyOS_string_to_double PyOS_strnicmp
+      PyOS_strtol PyOS_strtoul PyOS_vsnprintf PyObject PyObject_ASCII PyObject_AsFileDescriptor PyObject_Bytes
+      PyObject_Call PyObject_CallFunction PyObject_CallFunctionObjArgs PyObject_CallMethod PyObject_CallMethodObjArgs
       PyObject_CallObject PyObject_ClearWeakRefs PyObject_DEL PyObject_Del PyObject_DelAttr PyObject_DelAttrString
       PyObject_DelItem PyObject_DelItemString PyObject_Dir PyObject_FREE PyObject_Format PyObject_Free PyObject_GC_Del
       PyObject_GC_IsFinalized PyObject_GC_IsTracked PyObject_GC_New PyObject_GC_NewVar PyObject_GC_Resize
@@ -734,9 +735,11 @@ export const HEADERS: PackedTable = {
       Py_tp_bases Py_tp_call Py_tp_clear Py_tp_dealloc Py_tp_del Py_tp_descr_get Py_tp_descr_set Py_tp_doc Py_tp_free
       Py_tp_getattr Py_tp_getattro Py_tp_getset Py_tp_hash Py_tp_init Py_tp_is_gc Py_tp_iter Py_tp_iternext
       Py_tp_members Py_tp_methods Py_tp_new Py_tp_repr Py_tp_richcompare Py_tp_setattr Py_tp_setattro Py_tp_str
-      Py_tp_traverse Py_uhash_t Py_uintptr_t _PyObject_New _PyObject_NewVar allocfunc binaryfunc descrgetfunc
-      descrsetfunc destructor getattrfunc getattrofunc getiterfunc getter hashfunc initproc inquiry iternextfunc lenfunc
-      newfunc objobjargproc objobjproc reprfunc richcmpfunc setattrfunc setattrofunc setter ssizeargfunc ssizeobjargproc
+      Py_tp_traverse Py_uhash_t Py_uintptr_t READONLY READ_RESTRICTED RESTRICTED T_BOOL T_BYTE T_CHAR T_DOUBLE T_FLOAT
+      T_INT T_LONG T_LONGLONG T_NONE T_OBJECT T_OBJECT_EX T_PYSSIZET T_SHORT T_STRING T_STRING_INPLACE T_UBYTE T_UINT
+      T_ULONG T_ULONGLONG T_USHORT _PyObject_New _PyObject_NewVar allocfunc binaryfunc descrgetfunc descrsetfunc
+      destructor getattrfunc getattrofunc getiterfunc getter hashfunc initproc inquiry iternextfunc lenfunc newfunc
+      objobjargproc objobjproc reprfunc richcmpfunc setattrfunc setattrofunc setter ssizeargfunc ssizeobjargproc
       ternaryfunc traverseproc unaryfunc visitproc
     `,
   },
