@@ -1,7 +1,9 @@
 // What `slotlab/capi` is for one build, and the check of a unit's undefined symbols against it.
+import { basename } from "node:path";
 import * as capi from "../../runtime/capi/mod.ts";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { refusal } from "../../runtime/core/errors/report.ts";
+import { currentProcess } from "../../runtime/core/state/thread.ts";
 import {
   abiInfoFor,
   type BuildTarget,
@@ -23,6 +25,22 @@ export type SymbolTable = Readonly<Record<string, unknown>>;
 
 const CAPI_ENTRIES = Object.entries(capi);
 const tables = new WeakMap<Profile, Map<string | null, SymbolTable>>();
+
+/** Extends the stand-ins for opaque states to the other functions that give or take one. */
+function withOpaqueStates(target: BuildTarget): SymbolTable {
+  const overrides = opaqueOverrides(target);
+  if (!isOpaque("PyThreadState", target)) return overrides;
+  const idOf = overrides.PyInterpreterState_GetID as typeof capi.PyInterpreterState_GetID;
+  const refuse = (): never => {
+    throw new InputError(hiddenField("PyThreadState", "interp", target)!);
+  };
+  const PyThreadState_Get = (): unknown => Object.defineProperty(capi.PyThreadState_Get(), "interp", { get: refuse });
+  function PyInterpreterState_GetDict(handle: capi.PyInterpreterState): unknown {
+    const { interpreters, main } = currentProcess();
+    return capi.PyInterpreterState_GetDict([main, ...interpreters].find(({ id }) => id === idOf(handle)) ?? handle);
+  }
+  return { ...overrides, PyThreadState_Get, PyThreadState_GET: PyThreadState_Get, PyInterpreterState_GetDict };
+}
 
 /**
  * Constants that the headers lack keep 3.15's numbers, as if from a compatibility header. Functions do not, nor
@@ -52,7 +70,7 @@ function buildTable(profile: Profile, target: BuildTarget): SymbolTable {
     Py_TARGET_ABI3T: tag === "abi3t" ? limitedApi : 0,
     PyABIInfo_VAR: () => abiInfoFor(target),
     defined,
-    ...opaqueOverrides(target),
+    ...withOpaqueStates(target),
   };
   const all: Record<string, unknown> = Object.create(null);
   const offer = ([name, value]: [string, unknown]): unknown => lacksSymbol(name, profile) || (all[name] = value);
@@ -107,25 +125,53 @@ function whyRefused({ name, struct }: Use, target: BuildTarget): string | null {
 /** A library that does not link is never run, so only its text can show that its export hook has a parameter. */
 const HOOK_WITH_PARAMETER = /\bPyModExportU?_\w+(?: = (?:function ?\w*)?)?\(\w+\) (?:\{|=>)/;
 
-/** What the compiler would refuse is an `InputError`; what the dynamic loader would refuse is an `ImportError`. */
+/** Why the compiler would refuse a use, if it would. */
+function whyNotCompiled(use: Use, table: SymbolTable, profile: Profile, target: BuildTarget): string | null {
+  const isKnown = use.struct || Object.hasOwn(table, use.name) || lacksSymbol(use.name, profile);
+  return whyRefused(use, target) ?? (isKnown ? null : whyUnknown(use.name, table));
+}
+
+function firstOfEachName(uses: readonly Use[]): Use[] {
+  const seen = new Set<string>();
+  return uses.filter(({ name }) => !seen.has(name) && seen.add(name));
+}
+
+/** The loader's message names one symbol, so the hint lists the rest. */
+function alsoMissing({ sites }: Unit, others: readonly Use[]): string {
+  const places = others.map(({ name, site }) => `${name} (${basename(sites[site].file)}:${sites[site].line})`);
+  return others.length ? ` Also missing: ${places.join(", ")}.` : "";
+}
+
+/**
+ * What the compiler would refuse is an `InputError`; what the dynamic loader would refuse is an `ImportError`. Either
+ * is about the first such name, and lists the others.
+ */
 export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget): SymbolTable {
   const table = symbolTable(profile, target);
-  const compiled = compiledUses(unit, table);
-  for (const use of compiled) {
-    const isKnown = use.struct || Object.hasOwn(table, use.name) || lacksSymbol(use.name, profile);
-    const problem = whyRefused(use, target) ?? (isKnown ? null : whyUnknown(use.name, table));
-    if (problem) throw new InputError(problem, unit.sites[use.site]);
+  const compiled = firstOfEachName(compiledUses(unit, table));
+  const isDraft = ({ name }: Use): boolean => Object.hasOwn(DRAFT_NAMES, name) && !isInProfile(name, target.headers);
+  const refused = compiled.flatMap((use) => {
+    const problem = whyNotCompiled(use, table, profile, target);
+    return problem ? [{ use, problem }] : [];
+  });
+  const unlinked = compiled.filter((use) =>
+    !use.struct && (isDraft(use) || !(use.name in table)) && !refused.some((each) => each.use === use)
+  );
+  if (refused.length) {
+    const [first, ...rest] = refused;
+    const others = [...rest, ...unlinked.map((use) => ({ use, problem: `${profile.name} has no ${use.name}` }))]
+      .sort((a, b) => a.use.site - b.use.site).map(({ use, problem }) => new InputError(problem, unit.sites[use.site]));
+    throw new InputError(first.problem, unit.sites[first.use.site], others);
   }
-  const uses = compiled.filter(({ struct }) => !struct);
-  const draft = uses.find(({ name }) => Object.hasOwn(DRAFT_NAMES, name) && !isInProfile(name, target.headers));
-  const missing = draft ?? uses.find(({ name }) => !(name in table));
-  if (missing) {
-    const details = { file: unit.file, symbol: missing.name };
-    const raised = refusal(draft ? "draft-api" : "undefined-symbol", details, { origin: unit.sites[missing.site] });
-    const hasDraftHook = !profile.policies.exportHookTakesSpec && HOOK_WITH_PARAMETER.test(unit.code);
-    const note = draft ? DRAFT_NAMES[draft.name] : hasDraftHook && DRAFT_HOOK_TAKES_SPEC;
-    if (note) raised.exception.hint = { ...raised.exception.hint!, draft: note };
-    throw raised;
-  }
-  return table;
+  if (!unlinked.length) return table;
+  const draft = unlinked.find(isDraft);
+  const missing = draft ?? unlinked[0];
+  const details = { file: unit.file, symbol: missing.name };
+  const raised = refusal(draft ? "draft-api" : "undefined-symbol", details, { origin: unit.sites[missing.site] });
+  const hasDraftHook = !profile.policies.exportHookTakesSpec && HOOK_WITH_PARAMETER.test(unit.code);
+  const note = draft ? DRAFT_NAMES[draft.name] : hasDraftHook && DRAFT_HOOK_TAKES_SPEC;
+  const hint = raised.exception.hint!;
+  const fix = hint.fix + alsoMissing(unit, unlinked.filter((use) => use !== missing));
+  raised.exception.hint = { ...hint, fix, ...note && { draft: note } };
+  throw raised;
 }
