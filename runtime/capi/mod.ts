@@ -49,5 +49,6 @@ export type * from "../facts/structs.ts";
 export * from "./threads.ts";
 export * from "./tuples.ts";
 export * from "./typed_memory.ts";
+export { PyObject_Init } from "./typed_memory.ts";
 export * from "./types.ts";
 export * from "./weakrefs.ts";

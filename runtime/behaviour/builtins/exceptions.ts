@@ -65,6 +65,10 @@ function initializer(keywordFields: readonly string[]): TypeSlots<ExceptionObj>[
     const unknown = [...keywords ?? []].filter(([name]) => !keywordFields.includes(name));
     checkNoKeywords(self.type.tp_name, new Map(unknown));
     self.setArgs(args);
+    for (const name of EXCEPTION_FIELDS[self.type.builtin.layoutName as ExceptionName] ?? []) {
+      const value = ARGUMENT_OF[name]?.(args);
+      if (value) self.fields.set(name, value);
+    }
     for (const [name, value] of keywords ?? []) self.fields.set(name, value);
   };
 }
@@ -107,10 +111,10 @@ function newOSError(type: ExceptionObj["type"], args: readonly Obj[]): Obj {
 
 /** The file names are attributes, and are left out of `args`. */
 function initializeOSError(self: ExceptionObj, args: readonly Obj[], keywords: Keywords): void {
-  checkNoKeywords(self.type.tp_name, keywords);
+  initializer([])!(self, args, keywords);
   const [, , filename = None, , filename2 = None] = args.length <= 5 ? args : [];
   const isByteCount = self.type === exceptionTypes.BlockingIOError && filename instanceof IntObj;
-  if (filename === None || isByteCount) return void self.setArgs(args);
+  if (filename === None || isByteCount) return;
   self.fields.set("filename", filename).set("filename2", filename2);
   self.setArgs(args.slice(0, 2));
 }
