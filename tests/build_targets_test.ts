@@ -199,7 +199,8 @@ Deno.test("a Stable ABI has all that CPython's manual promises, and no function 
       if (name === "PyObject_GetItemData_DuringGC") return defined(name);
       // The manual says 3.7, but the flag came with 3.9.
       if (name === "METH_METHOD") return defined(name) !== minorOf(abi) >= 9;
-      const isOpaque = abi.startsWith("abi3t") && ["PyModuleDef_Init", "PyModule_ExecDef"].includes(name);
+      const isOpaque = abi.startsWith("abi3t") &&
+        ["PyModuleDef_Init", "PyModule_ExecDef", "PyModule_Create2"].includes(name);
       return isOpaque ? defined(name) : minorOf(since) <= minorOf(abi) && !defined(name);
     });
     assert.deepEqual(wrong, [], abi);

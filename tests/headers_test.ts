@@ -56,7 +56,7 @@ const SPELLINGS = [
   [/^PyABIInfo_VAR$/, "$&(info)"],
   [/^Py_VISIT$/, "visitproc visit = 0; void *arg = 0; $&(o)"],
   [/^Py_CLEAR$/, "$&(o)"],
-  [/^Py\w+_Type$/, "(void)&$&"],
+  [/^Py\w+_Type$|^Py_GenericAliasType$/, "(void)&$&"],
   [/^PySlice_GetIndicesEx$/, "Py_ssize_t n; $&(o, 0, &n, &n, &n, &n)"],
   [/^Py_PACK_VERSION$/, "$&(3, 2)"],
   [/^Py_X?SETREF$/, "$&(o, o)"],
