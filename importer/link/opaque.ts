@@ -51,11 +51,16 @@ function withOpaqueStates(target: BuildTarget): Overrides {
     }
     return handles.get(interpreter)!;
   };
+  const threadState = (): unknown => hide(capi.PyThreadState_Get(), "PyThreadState", "interp");
   return {
     PyInterpreterState_Get: () => handleOf(capi.PyInterpreterState_Get()),
     PyInterpreterState_Main: () => handleOf(capi.PyInterpreterState_Main()),
     PyInterpreterState_GetID: (handle: Interpreter) =>
       capi.PyInterpreterState_GetID(interpreters.get(handle) ?? handle),
+    PyInterpreterState_GetDict: (handle: Interpreter) =>
+      capi.PyInterpreterState_GetDict(interpreters.get(handle) ?? handle),
+    PyThreadState_Get: threadState,
+    PyThreadState_GET: threadState,
     PyEval_SaveThread: () => hide(capi.PyEval_SaveThread(), "PyThreadState", "interp"),
   };
 }

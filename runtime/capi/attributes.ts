@@ -1,5 +1,5 @@
 // Attributes.
-import { getInstanceDict, setInstanceDict } from "../behaviour/instances/dict.ts";
+import { getInstanceDict, setGenericDict } from "../behaviour/instances/dict.ts";
 import {
   attributeName,
   genericGetAttribute,
@@ -98,7 +98,7 @@ export function PyObject_GenericSetDict(object: PyObject, value: PyObject | null
   return status(() => {
     const [target, dict] = [use(object), useOptional(value)];
     if (!dict) throw typeError("cannot delete __dict__");
-    setInstanceDict(target, dict);
+    setGenericDict(target, dict);
   });
 }
 

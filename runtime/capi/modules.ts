@@ -21,7 +21,7 @@ import { ModuleObj } from "../core/objects/module.ts";
 import type { Obj } from "../core/objects/object.ts";
 import { int, str, StrObj } from "../core/objects/values.ts";
 import { currentInterpreter, currentProcess, thread } from "../core/state/thread.ts";
-import { use, useAnyType, useNumber, useOptional, useOptionalString, useString } from "../core/use.ts";
+import { use, useAnyType, useInteger, useOptional, useOptionalString, useString } from "../core/use.ts";
 import type {
   Box,
   Pointer,
@@ -167,7 +167,7 @@ export function PyModule_AddObject(module: PyObject, name: string, value: PyObje
 
 /** Adds an `int` to a module. */
 export function PyModule_AddIntConstant(module: PyObject, name: string, value: number | bigint): number {
-  return scoped(() => add(module, name, int(typeof value === "bigint" ? value : useNumber(value))));
+  return scoped(() => add(module, name, int(useInteger(value))));
 }
 
 /** Adds a `str` to a module. */

@@ -27,7 +27,7 @@ const SLOTS: Readonly<Record<string, Readonly<Record<string, readonly [string, V
   },
   PySequenceMethods: {
     sq_length: ["size", 2],
-    sq_item: ["item", 5],
+    sq_item: ["item", 1],
     sq_concat: ["binary", 6],
     sq_repeat: ["item", 8],
     sq_contains: ["contains", 1],
@@ -140,7 +140,7 @@ function exercise(make: Builder, name: string): void {
   const x = `$x${name}`;
   make.step("call", [`$${name}`], { as: x.slice(1) });
   const uses: [string, ...Value[]][] = [
-    ...["str", "len", "neg", "truth", "index", "aiter", "callable", "bytes"].map((
+    ...["str", "len", "neg", "truth", "index", "aiter", "callable", "memoryview"].map((
       each,
     ): [string, ...Value[]] => ["operator", each, x]),
     ...["add", "mul", "getitem", "contains", "eq", "delitem"].map((

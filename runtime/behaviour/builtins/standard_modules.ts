@@ -9,6 +9,7 @@ import type { Obj } from "../../core/objects/object.ts";
 import {
   bool,
   DictObj,
+  Ellipsis,
   EMPTY_TUPLE,
   False,
   int,
@@ -75,10 +76,15 @@ function builtins(): Record<string, Member> {
     types.classMethodType,
     types.memoryViewType,
     types.sliceType,
+    types.setType,
+    types.frozenSetType,
+    types.byteArrayType,
+    ...currentProfile().symbols.PyFrozenDict_Type === false ? [] : [types.frozenDictType],
   ];
   return {
     ...Object.fromEntries(classes.map((type) => [type.name, type])),
     ...exceptionTypes,
+    Ellipsis,
     None,
     NotImplemented,
     True,
@@ -170,8 +176,25 @@ function sys(): Record<string, Member> {
   };
 }
 
+/** The interpreters in which `gc.disable()` is in force. `PyGC_Collect` heeds it, and `gc.collect()` does not. */
+const withoutCollector = new WeakSet<object>();
+
+export function isCollectorEnabled(): boolean {
+  return !withoutCollector.has(currentInterpreter());
+}
+
+/** Gives what it was before. */
+export function enableCollector(enabled: boolean): boolean {
+  const before = isCollectorEnabled();
+  withoutCollector[enabled ? "delete" : "add"](currentInterpreter());
+  return before;
+}
+
 function gc(): Record<string, Member> {
   return {
+    enable: () => void enableCollector(true),
+    disable: () => void enableCollector(false),
+    isenabled: () => bool(isCollectorEnabled()),
     collect: [0, 1, () => int(collect())],
     is_tracked: (object: Obj) => bool(isTracked(object)),
     is_finalized: (object: Obj) => bool(object.extras?.isFinalized),
@@ -202,6 +225,8 @@ function typesModule(): Record<string, Member> {
     ModuleType: types.moduleType,
     SimpleNamespace: types.namespaceType,
     NoneType: types.noneType,
+    MethodType: types.boundMethodType,
+    GenericAlias: types.genericAliasType,
     new_class: [1, 4, (_, name, ...more) => newClass(name, ...more)],
   };
 }

@@ -11,7 +11,7 @@ import type { TypeObj } from "../../core/objects/type.ts";
 import { DictObj, traverseManagedDict } from "../../core/objects/values.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { use } from "../../core/use.ts";
-import { TypeFlag } from "../../facts/flags.ts";
+import { PrivateFlag, TypeFlag } from "../../facts/flags.ts";
 import { itemCount } from "./layout.ts";
 
 /** Where the dict pointer is in the bytes; null if it is not there. A negative offset counts from the end. */
@@ -80,7 +80,7 @@ export function getInstanceDict(object: Obj): Obj {
   if (!dict) throw error("AttributeError", "This object has no __dict__");
   if (dict.isInline) track(dict);
   dict.isInline = false;
-  return dict;
+  return dict.shownAs ?? dict;
 }
 
 export function setInstanceDict(object: Obj, value: Obj | null): void {
@@ -89,4 +89,13 @@ export function setInstanceDict(object: Obj, value: Obj | null): void {
     throw typeError(`__dict__ must be set to a dictionary, not a '${value.type.tp_name}'`);
   }
   replaceInstanceDict(object, value);
+}
+
+/** `PyObject_GenericSetDict`. */
+export function setGenericDict(object: Obj, value: Obj): void {
+  const staysInline = currentProfile().policies.setDictMissesInlineValues &&
+    object.type.privateFlags & PrivateFlag.INLINE_VALUES;
+  if (!staysInline || !(value instanceof DictObj)) return setInstanceDict(object, value);
+  getInstanceDict(object);
+  if (value !== object.dict) put(object.dict!, "shownAs", value);
 }

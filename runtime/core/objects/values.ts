@@ -107,6 +107,8 @@ export class DictObj extends Obj {
 
   /** Set while it only stands for attributes that CPython keeps in the instance, with no dict. */
   isInline = false;
+  /** What `__dict__` gives in its place, where the instance goes on using this one for its attributes. */
+  shownAs: DictObj | null = null;
 
   constructor(type: TypeObj = types.dictType, readonly entries: Entries = new Entries()) {
     super(type);
@@ -117,10 +119,12 @@ export class DictObj extends Obj {
 
   override traverse(visit: Visit): void {
     this.entries.traverse(visit);
+    if (this.shownAs) visit(this.shownAs);
   }
 
   override clear(): void {
     this.entries.clear();
+    if (this.shownAs) put(this as DictObj, "shownAs", null);
   }
 
   /** The Python object for a key. */
@@ -159,6 +163,7 @@ export class RecordObj<Fields extends Record<string, Obj | null>> extends Obj {
 
 export const None: Obj = new Obj(types.noneType);
 export const NotImplemented: Obj = new Obj(types.notImplementedType);
+export const Ellipsis: Obj = new Obj(types.ellipsisType);
 export const True: IntObj = new IntObj(1, types.boolType);
 export const False: IntObj = new IntObj(0, types.boolType);
 export const EMPTY_TUPLE: TupleObj = new TupleObj([]);

@@ -156,6 +156,8 @@ export interface Policies {
   readonly managedDictImpliesGc: boolean;
   /** Whether `__bases__` can be assigned a base that has less of the collector's header, a dict and weak references than the class. */
   readonly basesMayHaveLess: boolean;
+  /** Whether attributes that lie in the instance stay in use after `PyObject_GenericSetDict`. */
+  readonly setDictMissesInlineValues: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */
