@@ -1,4 +1,5 @@
 // The running half of `check`: imports a module with every fault listed, where an import would stop at the first.
+import { orStandIn } from "../runtime/behaviour/inspection.ts";
 import { moduleFromDef } from "../runtime/behaviour/modules/create.ts";
 import { getAttribute } from "../runtime/behaviour/protocols/attributes.ts";
 import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
@@ -9,11 +10,14 @@ import { endProcess } from "../runtime/core/lifetime/shutdown.ts";
 import { reportSkippedState } from "../runtime/core/lifetime/traversal_audit.ts";
 import { ModuleDefObj, ModuleObj } from "../runtime/core/objects/module.ts";
 import { Obj } from "../runtime/core/objects/object.ts";
+import { currentProcess } from "../runtime/core/state/thread.ts";
+import { useAnyType } from "../runtime/core/use.ts";
 import { originOf } from "../runtime/facts/location.ts";
 import { targetOf } from "../runtime/facts/profiles/build_target.ts";
 import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
 import { binaryFindings } from "./binary/findings.ts";
 import type { BinaryLibrary } from "./binary/library.ts";
+import { staticTypesFrom } from "./binary/type_structs.ts";
 import { describeExtension, hookName } from "./hooks.ts";
 import { fromHost } from "./host/boundary.ts";
 import { binaryFile, type ExtensionFile, extensionFile } from "./host/extension_file.ts";
@@ -33,6 +37,10 @@ function checkState(module: ModuleObj): void {
 }
 
 function checkStatics({ statics }: Evaluated): void {
+  for (const type of currentProcess().staticTypes) {
+    const message = `the module claims to support a GIL of its own, but has the static type ${type.tp_name}`;
+    advise("static-types-with-own-gil", message, type);
+  }
   for (const { name, location, read } of statics) {
     const held = heldIn(read()).find(isMortal);
     if (!held) continue;
@@ -83,7 +91,14 @@ function inTermsOfC(finding: Finding): Finding {
   return finding.rule === "unknown-slot" ? { ...finding, fix } : finding;
 }
 
-function importAndInspect({ name, path, options: finding }: ExtensionFile, options: CheckOptions): Finding[] {
+/** A failure is listed, and the next type is tried. */
+function readyStaticTypes({ binary }: BinaryLibrary): void {
+  for (const type of staticTypesFrom(binary.typeStructs)) {
+    orStandIn(() => (useAnyType(type).makeReady(), null), () => null);
+  }
+}
+
+function importAndInspect({ name, path, binary, options: finding }: ExtensionFile, options: CheckOptions): Finding[] {
   const { process, importer } = startProcess({ ...options, ...finding });
   const { findings } = process;
   process.isChecking = true;
@@ -94,8 +109,9 @@ function importAndInspect({ name, path, options: finding }: ExtensionFile, optio
       const module = importer.importModule(name);
       const library = importer.libraries.opened.get(finding.libraries![name]);
       if (!(module instanceof ModuleObj) || !library) return;
+      if (binary) readyStaticTypes(binary);
       checkState(module);
-      if (module.allowsOwnGil) checkStatics(library);
+      if (module.allowsOwnGil && !binary) checkStatics(library);
       // No interpreter that finds an abi3t file would call its `PyInit_`.
       if (importer.libraries.target.tag !== "abi3t") checkOtherHook(module, name, path, library);
     });

@@ -138,3 +138,29 @@ Deno.test("697: a file that uses the draft's names loads only there", () => {
   using file = extensionFile(source("py.PyType_GetTypeDataSize(make([]))"));
   assertRaises(() => file.load(DRAFT), /undefined symbol: PyType_GetTypeDataSize$/);
 });
+
+Deno.test("697: its names are in its own Limited API, and in no release's", () => {
+  const names = ["PyObject_GetTypeDataSize", "Py_tp_inherit_itemsize", "PY_RELATIVE_OFFSET"];
+  for (const profile of [DRAFT, "cpython-3.12"]) {
+    assert.deepEqual(
+      names.map(build(profile, undefined, { abi: "abi3-3.12" }).api.defined),
+      names.map(() => profile === DRAFT),
+    );
+  }
+});
+
+Deno.test("697: the examples run: a list with state, and a metaclass with state", () => {
+  const { api, type, main, inside } = start();
+  const inherits = [{ slot: api.Py_tp_inherit_itemsize, pfunc: null }];
+  const [list, meta] = [
+    type({ basicsize: -4 }, api.PyList_Type),
+    type({ basicsize: -4, slots: inherits }, api.PyType_Type),
+  ];
+  const instances = [list.call([1]), meta.call("Made", main.import("builtins").method("tuple"), {})];
+  [list, meta].forEach(({ pointer: cls }, index) => {
+    const { pointer } = instances[index];
+    const state = () => api.struct({ state: "int" }).at(api.PyObject_GetTypeData(pointer, cls));
+    assert.equal(inside(() => (state().state++, state().state)), 1);
+  });
+  assert.deepEqual(instances.map((each) => each.repr()), ["[1]", "<class '__main__.Made'>"]);
+});

@@ -225,3 +225,27 @@ Deno.test("793: a file written to the draft loads only there, whether or not it 
     }
   }
 });
+
+Deno.test("793: a token is not set on an object that is no module, where the release refuses it", () => {
+  const { api, make } = start();
+  assert.equal(make({ create: (spec) => api.Py_NewRef(spec), token: {} }).typeName, "ModuleSpec");
+});
+
+Deno.test("793: the porting guide's example loads through either hook, with the def as its token", () => {
+  const library = (api) => {
+    const def = { m_name: "demo", m_doc: "my docstring" };
+    const slots = api.defined("Py_mod_token") && slotsOf(api, { name: "mymodule", doc: "my docstring", token: def });
+    const found = (module) => {
+      const type = api.PyType_FromModuleAndSpec(module, { name: "demo.T", slots: [END] }, null);
+      return api.PyModule_Add(module, "T", type) ||
+        api.PyModule_AddObjectRef(module, "found", api.PyType_GetModuleByDef(type, def));
+    };
+    def.m_slots = slotsOf(api, { exec: found });
+    if (slots) slots.unshift(def.m_slots[0]);
+    return { PyModExport_demo: slots && (() => slots), PyInit_demo: () => api.PyModuleDef_Init(def) };
+  };
+  for (const profile of [DRAFT, "cpython-3.14"]) {
+    const module = build(profile, library).main.import("demo");
+    assert.deepEqual([module.get("__doc__").toJS(), module.get("found").is(module)], ["my docstring", true]);
+  }
+});

@@ -319,3 +319,53 @@ Deno.test("820: a file written to the draft loads only there", () => {
   const exec = `() => py.PyType_FromSlots([py.PySlot_DATA(py.Py_tp_name, "demo.T"), py.PySlot_END]) ? 0 : -1`;
   assertOnlyOnDraft(DRAFT, source(`py.PySlot_FUNC(py.Py_mod_exec, ${exec})`), /passed the spec|Py_mod_abi/);
 });
+
+Deno.test("820: a size of 0 inherits, where the release refuses it", () => {
+  for (const slot of ["tp_basicsize", "tp_extra_basicsize", "tp_itemsize"]) {
+    const [draft, release] = [start(), start(RELEASE)];
+    assert.equal(draft.type(draft.data(slot, 0)).get("__basicsize__").toJS(), 16);
+    assertRaises(() => release.type(release.data(slot, 0)), /must be positive/);
+  }
+});
+
+Deno.test("820: PyType_GetSlot gives a copy of an array that is not static", () => {
+  const { api, type, data, inside } = start();
+  const getset = [{ name: "x", get: () => api.Py_None }];
+  const read = (flags) =>
+    ((made) => inside(() => api.PyType_GetSlot(made, api.Py_tp_getset)))(
+      type(data("tp_getset", getset, flags)).pointer,
+    );
+  assert.deepEqual([read(0) === getset, read(0)[0].name, read(api.PySlot_STATIC) === getset], [false, "x", true]);
+});
+
+Deno.test("820: the reserved field is also spelled _sl_reserved", () => {
+  const { type, data } = start();
+  assertRaises(() => type({ ...data("tp_doc", "a"), _sl_reserved: 1 }), /SystemError: reserved or unassigned bits/);
+});
+
+Deno.test("820: the examples run: a type with a managed dict, a fallback, and an optional operator", () => {
+  const { api, fromSlots, runtime } = start();
+  const text = (value) => () => api.PyUnicode_FromString(value);
+  const slots = [
+    api.PySlot_STATIC_DATA(api.Py_tp_name, "mymod.MyClass"),
+    api.PySlot_SIZE(api.Py_tp_extra_basicsize, 8),
+    api.PySlot_FUNC(api.Py_tp_repr, text("mine")),
+    api.PySlot_INT64(api.Py_tp_flags, api.Py_TPFLAGS_DEFAULT | api.Py_TPFLAGS_MANAGED_DICT),
+  ];
+  const instance = fromSlots([...slots, END]).call();
+  instance.set("itself", instance);
+  assert.equal(instance.get("itself").repr(), "mine");
+  const other = fromSlots([
+    ...slots,
+    { sl_id: api.Py_tp_getattro, sl_flags: api.PySlot_HAS_FALLBACK, sl_func: text("new") },
+    { sl_id: api.Py_tp_getattr, sl_func: text("old") },
+    { sl_id: api.Py_nb_matrix_multiply, sl_flags: api.PySlot_OPTIONAL, sl_func: text("@") },
+    END,
+  ]).call();
+  assert.deepEqual([other.get("any").toJS(), runtime.main.import("operator").method("matmul", other, 1).toJS()], [
+    "new",
+    "@",
+  ]);
+  runtime.close();
+  assert.deepEqual(runtime.findings, []);
+});

@@ -40,11 +40,35 @@ Deno.test("an isolated interpreter has its own GIL, and the others have main's",
   assert.deepEqual([shared.gil, runtime.main.gil], [true, true]);
 });
 
-Deno.test("a refused module leaves the GIL off", () => {
-  using runtime = runtimeWith(exporting(), { profile });
-  const isolated = runtime.newInterpreter("isolated");
-  assertRaises(() => isolated.import("demo"), /does not support loading in subinterpreters/);
-  assert.equal(isolated.gil, false);
+Deno.test("a module from slots turns the GIL on before a subinterpreter refuses it, and one from a def after", () => {
+  for (
+    const [library, turnsOn] of [[exporting(), true], [
+      { PyInit_demo: () => py.PyModuleDef_Init({ m_name: "demo" }) },
+      false,
+    ]]
+  ) {
+    using runtime = runtimeWith(library, { profile });
+    const isolated = runtime.newInterpreter("isolated");
+    assertRaises(() => isolated.import("demo"), /does not support loading in subinterpreters/);
+    assert.deepEqual([isolated.gil, isolated.warnings.length], [turnsOn, Number(turnsOn)]);
+  }
+});
+
+Deno.test("on 3.15, any value but Py_MOD_GIL_NOT_USED needs the GIL", () => {
+  for (const [version, needsGil] of [["cpython-3.15t", true], ["cpython-3.14t", false]]) {
+    const library = (api) => ({
+      PyInit_demo: () =>
+        api.PyModuleDef_Init({ m_name: "demo", m_slots: [{ slot: api.Py_mod_gil, value: 2 }, { slot: 0 }] }),
+    });
+    using runtime = runtimeWith(library, { profile: version });
+    runtime.main.import("demo");
+    assert.equal(runtime.main.gil, needsGil);
+  }
+});
+
+Deno.test("PyUnstable_Module_SetGIL on what is no module is a SystemError", () => {
+  const { main } = new Runtime({ profile });
+  assertRaises(() => main.run(() => (py.PyUnstable_Module_SetGIL(py.Py_None, 1), null)), /^SystemError: bad argument/);
 });
 
 Deno.test("a single-phase module declares it with PyUnstable_Module_SetGIL", () => {

@@ -35,7 +35,7 @@ function compiled(file) {
 }
 
 /** The hints of the warnings and of the failure that a host meets. */
-function hintsOfRunning(file, { profile, abi, interpreter: kind, call, collect, mainFirst }) {
+function hintsOfRunning(file, { profile, abi, interpreter: kind, call, collect, mainFirst, restarts }) {
   using runtime = new Runtime({ profile, abi, libraries: { demo: file } });
   const interpreter = kind ? runtime.newInterpreter(kind) : runtime.main;
   const failures = [];
@@ -44,6 +44,9 @@ function hintsOfRunning(file, { profile, abi, interpreter: kind, call, collect, 
     const module = interpreter.import("demo");
     if (collect) runtime.collect();
     if (call) module.method(call);
+    if (restarts) {
+      runtime.restart(), runtime.main.import("demo"), failures.push(...runtime.findings.map((hint) => ({ hint })));
+    }
   } catch (thrown) {
     if (!(thrown instanceof PythonError || thrown instanceof ExtensionCrash)) throw thrown;
     failures.push(thrown);
@@ -62,7 +65,7 @@ async function hintsOfFault({ rule, faulty, options }) {
     assert.equal(code, 1);
     return [JSON.parse(stdout).error.hint];
   }
-  if (!["risk", "note"].includes(RULES[rule].kind)) return hintsOfRunning(faulty, options);
+  if (options.restarts || !["risk", "note"].includes(RULES[rule].kind)) return hintsOfRunning(faulty, options);
   return checked(faulty, options).filter((each) => each.severity === "fault" || each.rule === rule);
 }
 
@@ -77,7 +80,10 @@ for (const entry of entries) {
     assert.ok(hints[0].why && hints[0].fix);
     if (options.path) assert.equal(hints[0].path, options.path);
     // `check` imports into the main interpreter and calls nothing; whatever that can show, it must report too.
-    if (!(options.compiled || options.timeout || options.call || options.interpreter || rule === "gil-enabled")) {
+    if (
+      !(options.compiled || options.timeout || options.call || options.interpreter || options.restarts ||
+        rule === "gil-enabled")
+    ) {
       const found = places(checked(faulty, options));
       assert.ok(found.includes(expected), `check found only: ${found}`);
     }

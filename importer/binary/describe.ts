@@ -13,6 +13,7 @@ import { Code } from "./machine/code.ts";
 import { isPythonName } from "./python_api.ts";
 import { ReadiedTypes, type StaticType } from "./static_types.ts";
 import { HeaderSize, Unknown } from "./structs.ts";
+import type { TypeStruct } from "./type_structs.ts";
 import * as tags from "./tags.ts";
 
 /** Where a library was found. */
@@ -43,6 +44,8 @@ export interface Binary extends Whereabouts, Signs {
   /** Whether it needs no libraries but Python's and the system's, so that no other can supply such a symbol. */
   readonly standsAlone: boolean;
   readonly staticTypes: readonly StaticType[];
+  /** Those of them that can be made ready as the library does it. */
+  readonly typeStructs: readonly TypeStruct[];
 }
 
 const SYSTEM_LIBRARY = /(^|\/)(lib(c|m|dl|rt|util|pthread|gcc_s|stdc\+\+|c\+\+|System|python3)\b|ld-linux)/;
@@ -71,18 +74,21 @@ function staticTypesOf(
   followed: Followed | null,
   signs: Signs,
   profile?: Profile,
-): StaticType[] {
+): Pick<Binary, "staticTypes" | "typeStructs"> {
   const headerSize = followed?.handover.headerSize ?? hook.headerSize;
   const builtinSize = (symbol: string): number | null => profile?.layouts[LAYOUT_OF_SYMBOL[symbol]!]?.basicsize ?? null;
   const types = followed?.run.types ?? new ReadiedTypes(code.image);
-  if (!followed || !types.isPossible || NEVER_FILL_IN_TYPES.includes(signs.generator!)) {
-    return types.list(headerSize, builtinSize);
-  }
+  const read = (from: ReadiedTypes) => ({
+    staticTypes: from.list(headerSize, builtinSize),
+    typeStructs: from.structs(headerSize),
+  });
+  if (!followed || !types.isPossible || NEVER_FILL_IN_TYPES.includes(signs.generator!)) return read(types);
   followed.run.runExecs(followed.handover.execs, QUICK_EXEC_STEPS);
-  const found = types.list(headerSize, builtinSize);
+  const quick = read(types);
+  const found = quick.staticTypes;
   const mayBeMore = !found.length || found.some(({ basicsize }) => basicsize === null) || types.hasBlanks(headerSize);
-  const more = mayBeMore ? followToTheEnd(code, hook).list(headerSize, builtinSize) : [];
-  return more.length >= found.length ? more : found;
+  const more = mayBeMore && read(followToTheEnd(code, hook));
+  return more && more.staticTypes.length >= found.length ? more : quick;
 }
 
 function describeImage(image: Image, where: Whereabouts): Binary {
@@ -127,7 +133,9 @@ function describeImage(image: Image, where: Whereabouts): Binary {
     otherHooks: [...image.hooks.keys()].filter((symbol) => !hooks.has(symbol)).sort(),
     symbols: image.imports.filter(({ name, isWeak }) => !isWeak && isPythonName(name)).map(({ name }) => name).sort(),
     standsAlone: image.libraries.every((library) => SYSTEM_LIBRARY.test(library)),
-    staticTypes: last ? staticTypesOf(code, ...last, signs, releasedProfiles.find(({ abis }) => abis[0] === abi)) : [],
+    ...last
+      ? staticTypesOf(code, ...last, signs, releasedProfiles.find(({ abis }) => abis[0] === abi))
+      : { staticTypes: [], typeStructs: [] },
   };
 }
 

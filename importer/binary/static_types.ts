@@ -8,7 +8,8 @@ import { stringAt } from "./machine/c_library.ts";
 import { Memory } from "./machine/memory.ts";
 import type { Path } from "./machine/path.ts";
 import { addressOf, isPointer, type Value } from "./machine/values.ts";
-import { HeaderSize, headerSizeAt } from "./structs.ts";
+import { HeaderSize, headerSizeAt, Unknown } from "./structs.ts";
+import { TypeReader, type TypeStruct } from "./type_structs.ts";
 
 /** A `PyTypeObject` that lives in a library's own data. */
 export interface StaticType {
@@ -150,6 +151,18 @@ export class ReadiedTypes {
         headerSizeAt(initial, address) === headerSize && isLikeSample(address) && !this.#readied.has(address)
       )
     );
+  }
+
+  /** Those that were seen to be made ready, and of which every field was known then. */
+  structs(headerSize: number): TypeStruct[] {
+    return [...this.#readied].flatMap(([address, { memory, description }]) => {
+      try {
+        return description === undefined ? [new TypeReader(memory).staticType(address, headerSize)] : [];
+      } catch (thrown) {
+        if (thrown instanceof Unknown) return [];
+        throw thrown;
+      }
+    });
   }
 
   /** `builtinSize` gives the size of a type that CPython exports, by its symbol. */

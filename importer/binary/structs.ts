@@ -67,20 +67,20 @@ export class StructReader {
 
   /** `known` has what another hook of the library has handed over. */
   constructor(readonly memory: Memory, known?: ReadonlyMap<number, unknown>) {
-    for (const [address, def] of known ?? []) this.#once("def", address, () => def);
+    for (const [address, def] of known ?? []) this.once("def", address, () => def);
   }
 
-  #integer(address: number, size: number, what: string): number {
+  integer(address: number, size: number, what: string): number {
     const value = this.memory.read(address, size);
     if (typeof value === "bigint") return Number(size === 8 ? BigInt.asIntN(64, value) : value);
     throw new Unknown(`${what} is only known when the code runs`);
   }
 
-  #pointer(address: number, what: string): number {
-    return this.#integer(address, 8, what);
+  pointer(address: number, what: string): number {
+    return this.integer(address, 8, what);
   }
 
-  #once<T>(kind: string, address: number, read: () => T): T {
+  once<T>(kind: string, address: number, read: () => T): T {
     const key = `${kind} ${address}`;
     if (!this.#known.has(key)) this.#known.set(key, read());
     return this.#known.get(key) as T;
@@ -97,7 +97,7 @@ export class StructReader {
   }
 
   /** Null for NULL, and undefined for text that is not known. */
-  #text(address: number, what: string): string | null | undefined {
+  text(address: number, what: string): string | null | undefined {
     const pointer = this.memory.read(address, 8);
     if (pointer === 0n) return null;
     const bytes = stringAt(this.memory, pointer);
@@ -108,33 +108,33 @@ export class StructReader {
     }
   }
 
-  #function(address: number, kind: Parameters<typeof placeholder>[0], what: string): never | null {
+  functionAt(address: number, kind: Parameters<typeof placeholder>[0], what: string): never | null {
     const pointer = this.memory.read(address, 8);
     if (isZero(pointer) === null) throw new Unknown(`${what} is only known when the code runs`);
-    return pointer === 0n ? null : this.#once(kind, addressOf(pointer) ?? address, () => placeholder(kind)) as never;
+    return pointer === 0n ? null : this.once(kind, addressOf(pointer) ?? address, () => placeholder(kind)) as never;
   }
 
-  *#rows(address: number, size: number, what: string): Generator<number> {
+  *rows(address: number, size: number, what: string): Generator<number> {
     for (let row = address;; row += size) {
       if (this.#rowsLeft-- < 0) throw new Unknown(`${what} has no end`);
       yield row;
     }
   }
 
-  #methods(at: number): PyMethodDef[] | null {
+  methodsAt(at: number): PyMethodDef[] | null {
     return this.#orGap("functions", [], () => {
-      const table = this.#pointer(at, "the method table");
-      return !table ? null : this.#once("methods", table, () => {
+      const table = this.pointer(at, "the method table");
+      return !table ? null : this.once("methods", table, () => {
         const methods: PyMethodDef[] = [];
-        for (const row of this.#rows(table, 32, "the method table")) {
-          const bytes = this.#pointer(row, "a function's name") && stringAt(this.memory, this.memory.read(row, 8));
+        for (const row of this.rows(table, 32, "the method table")) {
+          const bytes = this.pointer(row, "a function's name") && stringAt(this.memory, this.memory.read(row, 8));
           if (bytes === 0) break;
           if (!bytes) throw new Unknown("a function's name is only known when the code runs");
           methods.push({
-            ml_name: this.#text(row, "a function's name"),
+            ml_name: this.text(row, "a function's name"),
             ml_meth: placeholder("method") as PyMethodDef["ml_meth"],
-            ml_flags: this.#integer(row + 16, 4, "a function's flags"),
-            ml_doc: this.#docOfMethod(row + 24),
+            ml_flags: this.integer(row + 16, 4, "a function's flags"),
+            ml_doc: this.doc(row + 24),
           });
         }
         return methods;
@@ -143,14 +143,14 @@ export class StructReader {
   }
 
   /** CPython decodes it only when it is asked for. */
-  #docOfMethod(address: number): string | null {
+  doc(address: number): string | null {
     const bytes = stringAt(this.memory, this.memory.read(address, 8));
     return bytes && decodeUtf8(bytes);
   }
 
   abiInfo(pointer: Value): PyABIInfo | null {
     if (typeof pointer !== "bigint") throw new Unknown("its PyABIInfo is only known when the code runs");
-    const field = (offset: number, size: number): number => this.#integer(Number(pointer) + offset, size, "PyABIInfo");
+    const field = (offset: number, size: number): number => this.integer(Number(pointer) + offset, size, "PyABIInfo");
     return !pointer ? null : {
       abiinfo_major_version: field(0, 1),
       abiinfo_minor_version: field(1, 1),
@@ -169,24 +169,24 @@ export class StructReader {
       case "none":
         return null;
       case "size":
-        return this.#orGap("stateSize", 0, () => this.#integer(at, 8, what));
+        return this.#orGap("stateSize", 0, () => this.integer(at, 8, what));
       case "choice":
-        return this.#integer(at, 8, what);
+        return this.integer(at, 8, what);
       case "string": {
-        const text = this.#text(at, what);
+        const text = this.text(at, what);
         return text === undefined ? "" : text;
       }
       case "methods":
-        return this.#methods(at);
+        return this.methodsAt(at);
       case "abi":
         return this.abiInfo(this.memory.read(at, 8));
       case "token":
-        return this.#pointer(at, what) ? this.#once("def", this.#pointer(at, what), () => ({})) : null;
+        return this.pointer(at, what) ? this.once("def", this.pointer(at, what), () => ({})) : null;
       case "slots":
       case "moduleSlots":
-        return this.#slots(this.#pointer(at, what), slot.value === "moduleSlots", depth + 1);
+        return this.#slots(this.pointer(at, what), slot.value === "moduleSlots", depth + 1);
       default:
-        return this.#function(at, slot!.value, what);
+        return this.functionAt(at, slot!.value, what);
     }
   }
 
@@ -195,14 +195,14 @@ export class StructReader {
     const slots: object[] = [];
     // The importer refuses such depth before it looks at the table.
     if (depth > DEEPEST_NESTING) return slots;
-    for (const row of this.#rows(address, 16, "a slot array")) {
-      const id = this.#integer(row, isLegacy ? 4 : 2, "a slot's ID");
+    for (const row of this.rows(address, 16, "a slot array")) {
+      const id = this.integer(row, isLegacy ? 4 : 2, "a slot's ID");
       const value = this.#slotValue(row + 8, id & 0xffff, depth);
       if (isLegacy) slots.push({ slot: id | 0, value });
       else {
-        const flags = this.#integer(row + 2, 2, "a slot's flags");
+        const flags = this.integer(row + 2, 2, "a slot's flags");
         const member = flags & SlotFlag.INTPTR ? "sl_ptr" : unionMemberOf(moduleSlotWithId(id)?.value ?? "none");
-        slots.push({ sl_id: id, sl_flags: flags, sl_reserved: this.#integer(row + 4, 4, "a slot"), [member]: value });
+        slots.push({ sl_id: id, sl_flags: flags, sl_reserved: this.integer(row + 4, 4, "a slot"), [member]: value });
       }
       if (!id) break;
     }
@@ -221,17 +221,17 @@ export class StructReader {
     if ([0, 8, 16].some((offset) => isZero(this.memory.read(at + offset, 8)) === false)) {
       throw new Unknown("its PyModuleDef does not start as CPython's does");
     }
-    const def: PyModuleDef = this.#once("def", address, () => ({}));
-    const given = this.#text(at + Def.NAME, "the module's name");
+    const def: PyModuleDef = this.once("def", address, () => ({}));
+    const given = this.text(at + Def.NAME, "the module's name");
     return Object.assign(def, {
       m_name: given === undefined ? name : given,
-      m_doc: this.#text(at + Def.DOC, "the module's docstring") ?? null,
-      m_size: this.#orGap("stateSize", 0, () => this.#integer(at + Def.SIZE, 8, "m_size")),
-      m_methods: this.#methods(at + Def.METHODS),
-      m_slots: this.#slots(this.#pointer(at + Def.SLOTS, "m_slots"), true, 0) as PyModuleDef_Slot[] | null,
-      m_traverse: this.#function(at + Def.TRAVERSE, "traverseproc", "m_traverse"),
-      m_clear: this.#function(at + Def.CLEAR, "inquiry", "m_clear"),
-      m_free: this.#function(at + Def.FREE, "freefunc", "m_free"),
+      m_doc: this.text(at + Def.DOC, "the module's docstring") ?? null,
+      m_size: this.#orGap("stateSize", 0, () => this.integer(at + Def.SIZE, 8, "m_size")),
+      m_methods: this.methodsAt(at + Def.METHODS),
+      m_slots: this.#slots(this.pointer(at + Def.SLOTS, "m_slots"), true, 0) as PyModuleDef_Slot[] | null,
+      m_traverse: this.functionAt(at + Def.TRAVERSE, "traverseproc", "m_traverse"),
+      m_clear: this.functionAt(at + Def.CLEAR, "inquiry", "m_clear"),
+      m_free: this.functionAt(at + Def.FREE, "freefunc", "m_free"),
     });
   }
 

@@ -15,7 +15,7 @@ function isChecking(): boolean {
 }
 
 /** Lists a type that cannot be made, and gives a plain one in its place, so that the exec slot's later faults are found too. */
-export function orStandIn(make: () => TypeObj, standIn: () => TypeObj): TypeObj {
+export function orStandIn<T>(make: () => T, standIn: () => T): T {
   try {
     return make();
   } catch (thrown) {

@@ -1,5 +1,4 @@
 // The cycle collector: tracking, finalizers and managed dicts.
-import { enableCollector, isCollectorEnabled } from "../behaviour/builtins/standard_modules.ts";
 import { revivedByFinalizer } from "../behaviour/instances/destroy.ts";
 import { clearInstanceDict } from "../behaviour/instances/dict.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
@@ -8,6 +7,7 @@ import { collect, finalize } from "../core/lifetime/collect.ts";
 import { isTracked, track, untrack } from "../core/lifetime/tracking.ts";
 import { auditTracking } from "../core/lifetime/traversal_audit.ts";
 import { traverseManagedDict } from "../core/objects/values.ts";
+import { currentInterpreter } from "../core/state/thread.ts";
 import { use, useType } from "../core/use.ts";
 import { TypeFlag } from "../facts/flags.ts";
 import type { PyObject, visitproc } from "../facts/structs.ts";
@@ -52,7 +52,7 @@ export function PyType_IS_GC(type: PyObject): number {
 
 /** Runs a full collection unless the collector is disabled, and gives the number of unreachable objects. */
 export function PyGC_Collect(): number {
-  return isCollectorEnabled() ? guarded(0, collect) : 0;
+  return currentInterpreter().isCollectorEnabled ? guarded(0, collect) : 0;
 }
 
 /** Calls `tp_finalize`. For an object that the collector looks after, that happens once. */
@@ -79,17 +79,23 @@ export function PyObject_ClearManagedDict(object: PyObject): void {
   if (used.type.has(TypeFlag.MANAGED_DICT)) clearInstanceDict(used);
 }
 
+function enableCollector(enabled: boolean): number {
+  const before = PyGC_IsEnabled();
+  currentInterpreter().isCollectorEnabled = enabled;
+  return before;
+}
+
 /** Lets `PyGC_Collect` collect. Gives 1 if it could already. */
 export function PyGC_Enable(): number {
-  return Number(enableCollector(true));
+  return enableCollector(true);
 }
 
 /** Makes `PyGC_Collect` do nothing. Gives 1 if it could collect before. */
 export function PyGC_Disable(): number {
-  return Number(enableCollector(false));
+  return enableCollector(false);
 }
 
 /** 1 unless the collector is disabled. */
 export function PyGC_IsEnabled(): number {
-  return Number(isCollectorEnabled());
+  return Number(currentInterpreter().isCollectorEnabled);
 }

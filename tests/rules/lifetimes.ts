@@ -89,6 +89,15 @@ export default [
   ["module-cleared", "in a dealloc", node({ ...CYCLE, fields: "clear(self); «PyType_GetModule(type); PyErr_Clear(); →»" })],
   ["state-not-freed", "no free function", exec("stateOf(module).list = PyList_New(0);",
     `${STATE_SLOTS}\n«→ PySlot_FUNC(Py_mod_state_free, (module) => Py_CLEAR(stateOf(module), "list")),»`, STATE)],
+  ["base-new-skipped", "a str", exec(`const T = PyTypeObject({ tp_name: "demo.T", tp_base: PyUnicode_Type, «tp_new: PyType_GenericNew →» });
+    PyType_Ready(T); Py_DECREF(PyObject_CallNoArgs(T));`)],
+  ["type-not-ready", "it is called", exec(`const T = PyTypeObject({ tp_name: "demo.T", tp_new: PyType_GenericNew }); «→ PyType_Ready(T);»
+    Py_DECREF(PyObject_CallNoArgs(T)); // here`)],
+  ["managed-in-static-type", "a dict", exec(`PyType_Ready(PyTypeObject({ tp_name: "demo.T", tp_traverse: () => 0, tp_flags: Py_TPFLAGS_HAVE_GC «| Py_TPFLAGS_MANAGED_DICT →» }));`)],
+  ["heap-base-of-static-type", "from slots", exec(`PyType_Ready(PyTypeObject({ tp_name: "demo.T", tp_base: «add("A") → PyList_Type» }));`)],
+  ["python-ended", "a new object", exec(`Py_AtExit(() => { «PyList_New(0); →» });`), { restarts: true }],
+  ["outlived-python", "a static", exec(`kept ??= PyList_New(0);
+    PyModule_Add(module, "list", Py_NewRef(kept)); // here`, `«→ PySlot_FUNC(Py_mod_state_free, () => { Py_DECREF(kept); kept = null; }),»`, "let kept;"), { restarts: true }],
   ["block-never-freed", "a local", exec("const block = PyMem_Malloc(8); // here\n«→ PyMem_Free(block);»")],
   ["use-after-free", "after the last release", method(`const list = PyList_New(0); «Py_DECREF(list); →»
     const text = PyObject_Repr(list); // here

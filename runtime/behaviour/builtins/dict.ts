@@ -1,8 +1,10 @@
 import { error } from "../../core/errors/raise.ts";
 import { hold } from "../../core/lifetime/counts.ts";
+import { isTracked, track, untrack } from "../../core/lifetime/tracking.ts";
 import { dictKeyIteratorType, dictType, mappingProxyType } from "../../core/objects/builtin_types.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { bool, DictObj, ListObj, None, NotImplemented, type RecordObj, str, tuple } from "../../core/objects/values.ts";
+import { TypeFlag } from "../../facts/flags.ts";
 import { allocate } from "../instances/layout.ts";
 import { lookupSpecial } from "../protocols/attributes.ts";
 import { call } from "../protocols/call.ts";
@@ -10,7 +12,7 @@ import { Comparison, equals, unhashable } from "../protocols/compare.ts";
 import { type AnyDict, dictGet, dictPop, dictSet, dictUpdate, isAnyDict, keyError } from "../protocols/dict.ts";
 import { IteratorObj } from "../protocols/iteration.ts";
 import { repr, reprOnce } from "../protocols/text.ts";
-import { genericNew } from "../types/construct.ts";
+import { allocateAndSetUp, raw } from "../types/construct.ts";
 import { checkArgumentCount, describe, type NativeMethod } from "./describe.ts";
 
 export function keysOf(dict: AnyDict): Obj[] {
@@ -71,10 +73,18 @@ export function readers<Self>(dictOf: (self: Self) => AnyDict): Record<string, N
 }
 
 describe<DictObj>(dictType, () => ({
-  instantiate: (type) => new DictObj(type),
+  instantiate: (type) => raw(new DictObj(type)),
   slots: {
-    tp_alloc: (type, items) => allocate(type, items),
-    tp_new: (type) => genericNew(type),
+    tp_alloc(type, items) {
+      const dict = allocate(type, items);
+      if (type !== dictType) untrack(dict);
+      return dict;
+    },
+    tp_new(type) {
+      const dict = allocateAndSetUp(type);
+      if (type !== dictType && type.has(TypeFlag.HAVE_GC) && !isTracked(dict)) track(dict);
+      return dict;
+    },
     tp_init(self, args, keywords) {
       checkArgumentCount("dict", args, 0, 1);
       if (args.length) dictUpdate(self, args[0]);

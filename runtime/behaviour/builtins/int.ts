@@ -17,7 +17,7 @@ import { bytesOf } from "../protocols/buffer.ts";
 import { compareValues, hashInteger, isTrue } from "../protocols/compare.ts";
 import { asIndex, integerAsDouble, intFromSlot } from "../protocols/convert.ts";
 import { repr } from "../protocols/text.ts";
-import { genericNew } from "../types/construct.ts";
+import { allocateAndSetUp, raw } from "../types/construct.ts";
 import { checkArgumentCount, checkNoKeywords, describe } from "./describe.ts";
 
 /** Results with more bits than this are a `MemoryError`, and not a long wait. */
@@ -118,7 +118,7 @@ function bitLength(value: bigint): number {
 const exact = (self: IntObj): Obj => self.type === intType ? self : int(self.value);
 
 describe<IntObj>(intType, () => ({
-  instantiate: (type) => new IntObj(0, type),
+  instantiate: (type) => raw(new IntObj(0, type)),
   slots: {
     tp_new(type, args, keywords) {
       checkArgumentCount("int", args, 0, 2);
@@ -127,7 +127,7 @@ describe<IntObj>(intType, () => ({
       const text = base && numberText(source);
       if (text === null) throw typeError("int() can't convert non-string with explicit base");
       const result = base ? parseInteger(text!, radix!, source) : toInt(source);
-      return type === intType ? result : Object.assign(genericNew(type), { value: result.value });
+      return type === intType ? result : Object.assign(allocateAndSetUp(type), { value: result.value });
     },
     tp_repr: (self) => str(String(self.value)),
     tp_hash: (self) => hashInteger(self.value),
@@ -156,7 +156,8 @@ describe<IntObj>(intType, () => ({
     nb_positive: exact,
     nb_absolute: ({ value }) => int(value < 0 ? -value : value),
     nb_invert: (self) => int(~BigInt(self.value)),
-    nb_bool: (self) => self.value !== 0,
+    // In a zeroed int, the sign says positive.
+    nb_bool: (self) => self.value !== 0 || Boolean(self.extras?.isRaw),
     nb_int: exact,
     nb_index: exact,
     nb_float: (self) => new FloatObj(integerAsDouble(self.value)),

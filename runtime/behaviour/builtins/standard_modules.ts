@@ -176,25 +176,11 @@ function sys(): Record<string, Member> {
   };
 }
 
-/** The interpreters in which `gc.disable()` is in force. `PyGC_Collect` heeds it, and `gc.collect()` does not. */
-const withoutCollector = new WeakSet<object>();
-
-export function isCollectorEnabled(): boolean {
-  return !withoutCollector.has(currentInterpreter());
-}
-
-/** Gives what it was before. */
-export function enableCollector(enabled: boolean): boolean {
-  const before = isCollectorEnabled();
-  withoutCollector[enabled ? "delete" : "add"](currentInterpreter());
-  return before;
-}
-
 function gc(): Record<string, Member> {
   return {
-    enable: () => void enableCollector(true),
-    disable: () => void enableCollector(false),
-    isenabled: () => bool(isCollectorEnabled()),
+    enable: () => void (currentInterpreter().isCollectorEnabled = true),
+    disable: () => void (currentInterpreter().isCollectorEnabled = false),
+    isenabled: () => bool(currentInterpreter().isCollectorEnabled),
     collect: [0, 1, () => int(collect())],
     is_tracked: (object: Obj) => bool(isTracked(object)),
     is_finalized: (object: Obj) => bool(object.extras?.isFinalized),

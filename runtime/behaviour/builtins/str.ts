@@ -6,7 +6,7 @@ import { bool, NotImplemented, str, StrObj } from "../../core/objects/values.ts"
 import { compareValues } from "../protocols/compare.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { quote, strObject } from "../protocols/text.ts";
-import { genericNew } from "../types/construct.ts";
+import { allocateAndSetUp, raw } from "../types/construct.ts";
 import { checkArgumentCount, describe } from "./describe.ts";
 import { percentFormat } from "./percent_format.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
@@ -38,12 +38,12 @@ function affix(method: string, value: Obj): string {
 }
 
 describe<StrObj>(strType, () => ({
-  instantiate: (type) => new StrObj("", type),
+  instantiate: (type) => raw(new StrObj("", type)),
   slots: {
     tp_new(type, args) {
       checkArgumentCount("str", args, 0, 1);
       const result = args.length ? strObject(args[0]) : str("");
-      return type === strType ? result : Object.assign(genericNew(type), { value: result.value });
+      return type === strType ? result : Object.assign(allocateAndSetUp(type), { value: result.value });
     },
     tp_repr: (self) => str(quote(self.value)),
     tp_str: (self) => str(self.value),

@@ -93,7 +93,17 @@ export function emptyBuiltin(object: Obj, beforeEmptying?: () => void): void {
 /** The `tp_dealloc` of built-in types. */
 export function builtinDealloc(object: Obj, beforeEmptying?: () => void): void {
   emptyBuiltin(object, beforeEmptying);
-  (object.type.slots.tp_free ?? freeObject)(object);
+  const { type, type: { slots: { tp_free = freeObject } } } = object;
+  if (tp_free === freeObject && type.has(TypeFlag.HAVE_GC)) {
+    const fix = "Use PyObject_GC_Del as tp_free, or leave it out.";
+    throw crash(
+      "wrong-free",
+      `the tp_free of '${type.tp_name}' is PyObject_Free, but it has Py_TPFLAGS_HAVE_GC`,
+      type,
+      { fix },
+    );
+  }
+  tp_free(object);
 }
 
 export function builtinTraverse(object: Obj, visit: Visit): void {

@@ -1,4 +1,5 @@
 // Dict operations. `DictObj` is only data, since finding a key can run any code.
+import { crash, skippedNew } from "../../core/errors/crash.ts";
 import { error, errorWith, isRaised, typeError, worded } from "../../core/errors/raise.ts";
 import { hold } from "../../core/lifetime/counts.ts";
 import { FrozenDictObj, type SetObj } from "../../core/objects/collections.ts";
@@ -32,6 +33,7 @@ function hashOfKey(holder: Keyed, key: Obj): Integer {
 
 /** The key in `entries` that equals `key`. With `adding`, a new key is entered under its hash. */
 function storedKey(dict: Keyed, key: Obj, adding = false): string | Obj {
+  if (dict.extras?.isRaw) throw crash("base-new-skipped", `${skippedNew(dict)}, so it has no table of keys`, dict.type);
   if (key instanceof StrObj) return key.value;
   const code = hashOfKey(dict, key);
   const candidates = dict.keysByHash?.get(code)?.filter((candidate) => dict.entries.has(candidate)) ?? [];

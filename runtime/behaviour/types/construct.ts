@@ -1,5 +1,6 @@
 // Calling a class.
-import { notReady } from "../../core/errors/crash.ts";
+import { notReady, skippedNew } from "../../core/errors/crash.ts";
+import { addFinding } from "../../core/errors/findings.ts";
 import { typeError, worded } from "../../core/errors/raise.ts";
 import { keep, put } from "../../core/lifetime/counts.ts";
 import { dictType, typeType } from "../../core/objects/builtin_types.ts";
@@ -19,6 +20,19 @@ export function genericNew(type: TypeObj): Obj {
   return (type.slots.tp_alloc ?? allocate)(type, 0);
 }
 
+/** For the `instantiate` of a built-in type whose zeroed struct is no valid object. */
+export function raw<T extends Obj>(object: T): T {
+  if (!object.type.isBuiltin) object.more.isRaw = true;
+  return object;
+}
+
+/** For the `tp_new` of such a type. */
+export function allocateAndSetUp(type: TypeObj): Obj {
+  const object = genericNew(type);
+  if (object.extras) object.extras.isRaw = false;
+  return object;
+}
+
 export function callType(type: TypeObj, args: readonly Obj[], keywords: Keywords): Obj {
   if (type === typeType) {
     if (args.length === 1 && !keywords?.size) return args[0].type;
@@ -30,6 +44,7 @@ export function callType(type: TypeObj, args: readonly Obj[], keywords: Keywords
   const { tp_new } = type.slots;
   if (!tp_new) throw typeError(`cannot create '${type.tp_name}' instances`);
   const object = tp_new(type, args, keywords);
+  if (object.extras?.isRaw) addFinding("base-new-skipped", skippedNew(object), type);
   if (object.type.isSubtypeOf(type)) object.type.slots.tp_init?.(object, args, keywords);
   return object;
 }

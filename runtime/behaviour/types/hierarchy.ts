@@ -70,9 +70,10 @@ export function linearize(type: TypeObj, place?: Place): TypeObj[] {
 
 /** The MRO, from the metaclass's own `mro` method if it has one. */
 export function resolutionOrder(type: TypeObj, place?: Place): TypeObj[] {
-  const method = type.type === typeType ? undefined : type.type.lookup("mro");
-  if (!method || method === typeType.attributes.get("mro")) return linearize(type, place);
-  const order = itemsOf(call(bind(method, type), []));
+  if (type.type === typeType) return linearize(type, place);
+  const method = type.type.lookup("mro");
+  const isPlain = !method || method === typeType.attributes.get("mro");
+  const order = isPlain ? linearize(type, place) : itemsOf(call(bind(method, type), []));
   if (!order.length) throw typeError("type MRO must not be empty");
   const wrongEntry = (named: TypeObj): Details => ({
     qualified: qualifiedIfShown(type),

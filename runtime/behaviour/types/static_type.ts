@@ -109,7 +109,7 @@ function takeFields(type: StaticTypeObj): void {
   if (!type.tp_name) throw refusal("type-without-name/static", { fix: 'Set tp_name to "module.Name".' }, type);
   type.tp_name = useString(type.tp_name, type);
   type.name = type.qualname = type.tp_name.slice(type.tp_name.lastIndexOf(".") + 1);
-  type.doc = useOptionalString(given.tp_doc || null, type);
+  type.doc = useOptionalString(given.tp_doc === 0 ? null : given.tp_doc, type);
   type.ownLayout = {
     basicsize: number("tp_basicsize"),
     itemsize: number("tp_itemsize"),

@@ -138,3 +138,7 @@ export function describeValue(value: unknown): string {
   const typeName = (value as { ob_type?: { tp_name?: string } }).ob_type?.tp_name;
   return typeName ? `a '${typeName}' object` : "a JavaScript object";
 }
+
+export function skippedNew({ type }: Obj): string {
+  return `an instance of '${type.tp_name}' was made without the tp_new of its base '${type.builtin.tp_name}'`;
+}

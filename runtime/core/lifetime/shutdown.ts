@@ -42,7 +42,7 @@ export function endInterpreter(interpreter: InterpreterState): void {
   process.interpreters.delete(interpreter);
   try {
     within(interpreter, () => {
-      if (interpreter === process.main) collect();
+      if (interpreter === process.main && interpreter.isCollectorEnabled) collect();
       finalizeModules(interpreter);
     });
   } finally {

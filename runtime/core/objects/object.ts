@@ -37,6 +37,8 @@ export class Extras {
   /** The first weak reference to it, unless its type keeps that in its bytes. */
   firstWeakRef: WeakRefObj | null = null;
   isFinalized = false;
+  /** Whether it has been allocated, and the `tp_new` of its built-in base has yet to set that part up. */
+  isRaw = false;
   /** Whether its dealloc released its type, and kept it for later. */
   lacksType = false;
   /** The entry into extension code in which a reference to it was handed over before one was taken. */

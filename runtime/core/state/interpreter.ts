@@ -38,6 +38,8 @@ export class InterpreterState {
   /** `gc.garbage`. */
   readonly garbage: Obj[] = [];
   isCollecting = false;
+  /** `PyGC_Collect` heeds it, and `gc.collect()` does not. */
+  isCollectorEnabled = true;
   readonly warnings: PythonWarning[] = [];
   warningsAreErrors: boolean;
   ended = false;
