@@ -193,6 +193,8 @@ Deno.test("a Stable ABI has all that CPython's manual promises, and no function 
     const { defined } = apiOf("3.15", abi);
     const wrong = Object.keys(py).filter((name) => {
       const { exported, stable_since: since } = SYMBOLS[name] ?? {};
+      // The manual promises only a pointer to one.
+      if (name === "PyTypeObject") return defined(name);
       if (name === UNDECLARED) return defined(name) !== minorOf(abi) < 15;
       if (!since) return exported && defined(name);
       // The manual lists it, but only the full API's headers declare it.

@@ -23,7 +23,10 @@ function useUnusual(value: unknown, place?: Place): Obj {
   }
   if (live && owner.kind === "main" && owner.ended && !user.ended) {
     const message = `${describeValue(value)} from before Python was started again was used`;
-    addFinding("outlived-python", message, { origin: place?.origin, related: [["made", value.made]] });
+    if (!value.more.isExplained) {
+      addFinding("outlived-python", message, { origin: place?.origin, related: [["made", value.made]] });
+    }
+    value.more.isExplained = true;
   } else if (owner.gil !== user.gil && (live || !owner.ended || owner.kind !== "main")) {
     const text = `${describeValue(value)} of the ${owner.kind} interpreter was used in the ${user.kind} interpreter`;
     throw crash("foreign-object", text, place);

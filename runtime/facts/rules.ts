@@ -196,7 +196,7 @@ export const RULES = {
     "Give the type Py_TPFLAGS_HAVE_GC, a Py_tp_traverse and a Py_tp_clear for every field; track what PyObject_GC_New made; use Py_tp_finalize, not Py_tp_del."),
   "module-cleared": risk("The collector clears a cycle in no set order, and a type that has been cleared no longer knows its module.",
     "Do not reach module state from a dealloc or a clear function. Keep what they need in the instance, or use Py_tp_finalize."),
-  "base-new-skipped": risk("A zeroed dict, int or str is no valid one: only the base's own tp_new sets it up.",
+  "base-new-skipped": risk("A zeroed dict, int, str or exception is no valid one: only the base's own tp_new sets it up.",
     "Leave tp_new out so that it is inherited, or call the base's tp_new from yours."),
   "outlived-python": risk("A library's statics stay when Python is ended and started again, but the objects in them belong to the old interpreter.",
     "Keep the object in module state, or reset the static in the module's free function."),

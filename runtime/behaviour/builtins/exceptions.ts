@@ -1,3 +1,4 @@
+import { crash, skippedNew } from "../../core/errors/crash.ts";
 import { typeError, worded } from "../../core/errors/raise.ts";
 import { put } from "../../core/lifetime/counts.ts";
 import type { Getter, Setter } from "../../core/objects/callables.ts";
@@ -10,13 +11,19 @@ import { getInstanceDict, setInstanceDict } from "../instances/dict.ts";
 import { getOptionalAttribute, setAttribute } from "../protocols/attributes.ts";
 import { itemsOf } from "../protocols/iteration.ts";
 import { repr, reprObject, strObject } from "../protocols/text.ts";
-import { genericNew } from "../types/construct.ts";
+import { genericNew, raw } from "../types/construct.ts";
 import { checkNoKeywords, describe } from "./describe.ts";
 import { insertItem } from "./sequences.ts";
 
 type Accessor = [Getter<ExceptionObj>, Setter<ExceptionObj>];
 
-function plainText({ args }: ExceptionObj): Obj {
+function argsOf(self: ExceptionObj): readonly Obj[] {
+  if (self.extras?.isRaw) throw crash("base-new-skipped", `${skippedNew(self)}, so it has no arguments`, self.type);
+  return self.args;
+}
+
+function plainText(self: ExceptionObj): Obj {
+  const args = argsOf(self);
   return args.length ? strObject(args.length === 1 ? args[0] : tuple(args)) : str("");
 }
 
@@ -74,13 +81,15 @@ function initializer(keywordFields: readonly string[]): TypeSlots<ExceptionObj>[
 }
 
 describe<ExceptionObj>(exceptionTypes.BaseException, () => ({
-  instantiate: (type) => new ExceptionObj(type, []),
+  instantiate: (type) => raw(new ExceptionObj(type, [])),
   slots: {
     tp_new: newException,
     tp_init: initializer([]),
     tp_str: plainText,
-    tp_repr: ({ type, args }) =>
-      str(`${type.tp_name.split(".").at(-1)}${args.length === 1 ? `(${repr(args[0])})` : repr(tuple(args))}`),
+    tp_repr(self) {
+      const [{ type }, args] = [self, argsOf(self)];
+      return str(`${type.tp_name.split(".").at(-1)}${args.length === 1 ? `(${repr(args[0])})` : repr(tuple(args))}`);
+    },
   },
   methods: { add_note: [1, 1, addNote] },
   getters: {

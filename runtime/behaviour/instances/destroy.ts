@@ -96,12 +96,9 @@ export function builtinDealloc(object: Obj, beforeEmptying?: () => void): void {
   const { type, type: { slots: { tp_free = freeObject } } } = object;
   if (tp_free === freeObject && type.has(TypeFlag.HAVE_GC)) {
     const fix = "Use PyObject_GC_Del as tp_free, or leave it out.";
-    throw crash(
-      "wrong-free",
-      `the tp_free of '${type.tp_name}' is PyObject_Free, but it has Py_TPFLAGS_HAVE_GC`,
-      type,
-      { fix },
-    );
+    addFinding("wrong-free", `the tp_free of '${type.tp_name}' is PyObject_Free, but it has Py_TPFLAGS_HAVE_GC`, type, {
+      fix,
+    });
   }
   tp_free(object);
 }

@@ -44,8 +44,8 @@ export function callType(type: TypeObj, args: readonly Obj[], keywords: Keywords
   const { tp_new } = type.slots;
   if (!tp_new) throw typeError(`cannot create '${type.tp_name}' instances`);
   const object = tp_new(type, args, keywords);
-  if (object.extras?.isRaw) addFinding("base-new-skipped", skippedNew(object), type);
   if (object.type.isSubtypeOf(type)) object.type.slots.tp_init?.(object, args, keywords);
+  if (object.extras?.isRaw) addFinding("base-new-skipped", skippedNew(object), type);
   return object;
 }
 

@@ -89,6 +89,7 @@ export class StaticTypeObj extends TypeObj {
   }
 
   #checkSharing({ gil, kind }: InterpreterState): void {
+    if (this.#readier!.ended) this.#readier = currentInterpreter();
     if (gil === this.#readier!.gil) return;
     const message = `the static type '${this.tp_name}' is shared by the ${this.#readier!.kind} interpreter and ` +
       `${kind === "main" ? "the main" : `a${kind === "isolated" ? "n" : ""} ${kind}`} one, which has another GIL`;

@@ -1,7 +1,7 @@
 import { formatLocation, type SourceLocation } from "../../facts/location.ts";
 import type { RuleName } from "../../facts/rules.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
-import { Obj } from "../objects/object.ts";
+import type { Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
 import { currentProcess, thread } from "../state/thread.ts";
 import { type Details, type Hint, hintFor, type Place } from "./hint.ts";

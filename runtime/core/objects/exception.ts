@@ -31,6 +31,7 @@ export class ExceptionObj extends Obj {
   }
 
   setArgs(args: readonly Obj[]): this {
+    if (this.extras) this.extras.isRaw = false;
     scoped(() => put(this as ExceptionObj, "argsTuple", tuple(args)));
     return this;
   }
