@@ -17,7 +17,10 @@ export function fromHost<T>(interpreter: InterpreterState, action: () => T): T {
     thread.site =
     thread.dying =
       null;
-  if (!home) thread.requests++;
+  if (!home) {
+    thread.requests++;
+    thread.locks = 0;
+  }
   try {
     return finishing(interpreter, mark, !home, action);
   } catch (thrown) {

@@ -1,6 +1,7 @@
 // `PyMutex`: one byte, in a static or a struct. There is only one thread, so waiting for one would never end.
 import { crash } from "../core/errors/crash.ts";
 import { Address, Memory, useAddress } from "../core/memory/memory.ts";
+import { thread } from "../core/state/thread.ts";
 import type { Pointer } from "../facts/structs.ts";
 
 const LOCKED = 1;
@@ -22,6 +23,7 @@ export function PyMutex_Lock(mutex: Pointer): void {
     throw crash("bad-argument", "deadlock: this thread has locked the mutex already", null, { fix });
   }
   useAddress(mutex).bytes(1)[0] |= LOCKED;
+  thread.locks++;
 }
 
 /** Unlocks a mutex, which must be locked. */
@@ -31,4 +33,5 @@ export function PyMutex_Unlock(mutex: Pointer): void {
     throw crash("bad-argument", "unlocking mutex that is not locked", null, { fix });
   }
   useAddress(mutex).bytes(1)[0] &= ~LOCKED;
+  thread.locks--;
 }

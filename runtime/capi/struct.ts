@@ -1,4 +1,5 @@
 // C's structs and arrays, as views of bytes.
+import { inspectWrite } from "../behaviour/inspection.ts";
 import { crash, describeValue } from "../core/errors/crash.ts";
 import { addressOf } from "../behaviour/instances/layout.ts";
 import { Address, useAddress } from "../core/memory/memory.ts";
@@ -88,6 +89,7 @@ function scalarNamed(name: string): Scalar {
 function write(scalar: Scalar, address: Address, offset: number, value: unknown, what: string): void {
   const isNumeric = typeof value === "number" || typeof value === "bigint" || typeof value === "boolean";
   if (!isNumeric && !scalar.isPointer) throw crash("bad-argument", `${describeValue(value)} was stored in ${what}`);
+  if (thread.home?.interpreter.process.isProbing) inspectWrite(address);
   scalar.write(address.memory, address.reach(offset, scalar.size, what), value);
 }
 

@@ -10,6 +10,7 @@ import type { TypeObj } from "../../core/objects/type.ts";
 import { tuple } from "../../core/objects/values.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { knownSlots } from "../../facts/slots/known.ts";
+import { inspectModuleLookup } from "../inspection.ts";
 import { expose, isSignature } from "../slots/adapters.ts";
 
 export function getSlot(type: TypeObj, id: number): unknown {
@@ -49,6 +50,7 @@ export function getSlot(type: TypeObj, id: number): unknown {
 }
 
 function noteIfCleared({ wasGarbage, tp_name }: TypeObj): void {
+  inspectModuleLookup();
   if (wasGarbage) {
     addFinding("module-cleared", `the module of '${tp_name}' was asked for after the collector had cleared the type`);
   }

@@ -50,6 +50,7 @@ export function fillAndInherit(type: TypeObj, given: readonly Slot[], addAttribu
   if (!slots.tp_hash && !attributes.has("__hash__")) {
     attributes.set("__hash__", None);
     slots.tp_hash = unhashable;
+    type.losesHash = true;
   }
   type.flags |= Flag.READY;
 }

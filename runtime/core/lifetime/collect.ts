@@ -95,6 +95,7 @@ class Collection {
     this.#finalize();
     this.#spareRevived();
     if (policies.weakrefsOutlastFinalizers) this.#clearWeakRefs();
+    this.interpreter.isClearing = true;
     this.#clear();
     for (const object of this.#kept.toArray()) {
       if (object.type.slots.tp_del) this.interpreter.garbage.push(incref(object));
@@ -189,6 +190,6 @@ export function collect(): number {
     return scoped(() => collection.run());
   } finally {
     collection.end();
-    interpreter.isCollecting = false;
+    interpreter.isCollecting = interpreter.isClearing = false;
   }
 }

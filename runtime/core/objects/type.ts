@@ -45,6 +45,8 @@ export class TypeObj extends Obj implements PyTypeObject {
   builtin: TypeObj = this;
   /** Whether an instance holds nothing and does nothing when it dies. */
   isPlainValue = false;
+  /** Whether it is unhashable only because it compares and gives no hash. */
+  losesHash = false;
   /** Whether the collector has cleared it. */
   wasGarbage = false;
   /** The attribute names that its instances' dicts share. */

@@ -38,6 +38,8 @@ export class InterpreterState {
   /** `gc.garbage`. */
   readonly garbage: Obj[] = [];
   isCollecting = false;
+  /** Whether the collector is calling `tp_clear`. */
+  isClearing = false;
   /** `PyGC_Collect` heeds it, and `gc.collect()` does not. */
   isCollectorEnabled = true;
   readonly warnings: PythonWarning[] = [];

@@ -47,6 +47,8 @@ export class Process {
   readonly #listed = new Set<string>();
   /** While `check` runs, a refusal is listed too, and work goes on where it can. */
   isChecking = false;
+  /** During a trial of `check`, what only luck or other threads would show is noted too. */
+  isProbing = false;
   hasCrashed = false;
   /** What can only be checked once the host's call has ended. */
   readonly checks: (() => void)[] = [];

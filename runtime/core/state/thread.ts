@@ -21,6 +21,8 @@ interface ThreadState {
   calls: number;
   /** Counts the host's calls. */
   requests: number;
+  /** The critical sections and mutexes that are held. */
+  locks: number;
   /** The innermost `tp_dealloc` that is running. */
   dying: Death | null;
 }
@@ -34,6 +36,7 @@ export const thread: ThreadState = {
   depth: 0,
   calls: 0,
   requests: 0,
+  locks: 0,
   dying: null,
 };
 
