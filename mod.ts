@@ -9,7 +9,7 @@ export type { StaticType } from "./importer/binary/static_types.ts";
 export type { Library } from "./importer/finder.ts";
 export type { Argument, Converted, Handle } from "./importer/host/handle.ts";
 export type { Interpreter } from "./importer/host/interpreter.ts";
-export { matrix, type MatrixCell, type MatrixOptions } from "./importer/host/matrix.ts";
+export { type ImportOutcome, matrix, type MatrixCell, type MatrixOptions } from "./importer/host/matrix.ts";
 export { PythonError } from "./importer/host/python_error.ts";
 export { Runtime, type RuntimeOptions } from "./importer/host/runtime.ts";
 export { scan, type ScanOptions } from "./importer/host/scan.ts";

@@ -1,7 +1,7 @@
 // Each rule has a faulty extension, which must be blamed on the right line, and a mended twin, which must be clean.
 import assert from "node:assert/strict";
 import { ExtensionCrash, PythonError, Runtime } from "slotlab";
-import { inspectExtension } from "../importer/inspect.ts";
+import { inspectExtension } from "../importer/check/inspect.ts";
 import { RULES } from "../runtime/facts/rules.ts";
 import { slotTypeFindings } from "../tools/check/slot_types.ts";
 import binaries from "./rules/binaries.ts";

@@ -16,19 +16,25 @@ export const PROFILE: Option = {
 export const ABI: Option = { value: "A", help: "build one binary, for an ABI such as abi3-3.12, abi3t-3.15 or cp315" };
 export const TIMEOUT: Option = { value: "SECONDS", help: "stop an extension that runs for longer than this" };
 
-/** A profile's file is linked like an extension, so it may lie in any folder and be TypeScript under Node. */
-function profileFromFile(file: string): slotlab.Profile {
+/** A profile's or a scenario's file is linked like an extension, so it may lie in any folder and be TypeScript under Node. */
+export function exportsOf(file: string): Record<string, unknown> {
   const unit = link(resolve(file));
-  const start = { file: unit.file, line: 1, column: 1 };
-  let exported: unknown[];
   try {
-    const { exports } = evaluate(unit, { "slotlab": slotlab, "slotlab/capi": capi });
-    exported = [exports.default, ...Object.values(exports)];
+    return evaluate(unit, { "slotlab": slotlab, "slotlab/capi": capi }).exports;
   } catch (thrown) {
     const error = thrown instanceof Error ? thrown : new Error(String(thrown));
     const reason = error instanceof slotlab.InputError ? error.reason : `${error.name}: ${error.message}`;
-    throw new slotlab.InputError(reason, locateIn([unit], error.stack ?? "") ?? start);
+    throw new slotlab.InputError(
+      reason,
+      locateIn([unit], error.stack ?? "") ?? { file: unit.file, line: 1, column: 1 },
+    );
   }
+}
+
+function profileFromFile(file: string): slotlab.Profile {
+  const exports = exportsOf(file);
+  const exported = [exports.default, ...Object.values(exports)];
+  const start = { file: resolve(file), line: 1, column: 1 };
   const found = new Set((exported as slotlab.Profile[]).filter((each) => definedProfiles.has(each)));
   if (found.size === 1 || found.has(exported[0] as slotlab.Profile)) return [...found][0];
   throw new slotlab.InputError("must export one profile, as in: export default defineProfile({ … })", start);

@@ -47,7 +47,13 @@ export function checkNotInExtension(action: string): void {
   if (thread.depth) throw new InputError(`cannot ${action} while extension code is running`);
 }
 
+export let stateOf: (interpreter: Interpreter) => InterpreterState;
+
 export class HostInterpreter implements Interpreter {
+  static {
+    stateOf = (interpreter) => (interpreter as HostInterpreter).#state;
+  }
+
   readonly #state: InterpreterState;
   readonly #importer: Importer;
 

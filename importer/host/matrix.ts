@@ -1,18 +1,15 @@
 import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
-import type { Hint } from "../../runtime/core/errors/hint.ts";
+import type { Finding, Hint } from "../../runtime/core/errors/hint.ts";
 import type { Profile } from "../../runtime/facts/profiles/profile.ts";
-import { releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
+import { releasedProfiles, resolveProfile } from "../../runtime/facts/profiles/registry.ts";
 import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/core/state/interpreter.ts";
 import { type ExtensionFile, extensionFile, noProfileFor } from "./extension_file.ts";
+import { stateOf } from "./interpreter.ts";
 import { PythonError } from "./python_error.ts";
 import { Runtime, type RuntimeOptions } from "./runtime.ts";
 
-/** What importing a module did on one profile, in one kind of interpreter. */
-export interface MatrixCell {
-  /** The profile's name. */
-  readonly profile: string;
-  /** The kind of interpreter. */
-  readonly interpreter: InterpreterKind;
+/** What one import did. */
+export interface ImportOutcome {
   /** Whether the module loaded. */
   readonly ok: boolean;
   /** The exception, or an `ExtensionCrash`, if it did not. */
@@ -23,6 +20,20 @@ export interface MatrixCell {
   readonly gil: boolean;
   /** The hint for each warning in turn, and last for the error. */
   readonly hints: readonly (Hint | null)[];
+  /** The findings of the import and of the end of the runtime, if there are any. */
+  readonly findings?: readonly Finding[];
+  /** The crash at the end of the runtime, if there is one. */
+  readonly shutdown?: { readonly type: string; readonly message: string; readonly hint: Hint };
+}
+
+/** What importing a module did on one profile, in one kind of interpreter that was the first to import it. */
+export interface MatrixCell extends ImportOutcome {
+  /** The profile's name. */
+  readonly profile: string;
+  /** The kind of interpreter. */
+  readonly interpreter: InterpreterKind;
+  /** For a subinterpreter, the same once the main interpreter has imported the module, as in real programs. */
+  readonly afterMain?: ImportOutcome;
 }
 
 /** What to run a matrix on. */
@@ -35,9 +46,7 @@ export interface MatrixOptions {
   readonly warnings?: "default" | "error";
 }
 
-function cell(name: string, options: RuntimeOptions, kind: InterpreterKind): MatrixCell {
-  // The runtime is not closed: the table is about loading, and nothing outside it needs releasing.
-  const runtime = new Runtime(options);
+function importInto(runtime: Runtime, kind: InterpreterKind, name: string): ImportOutcome {
   const interpreter = kind === "main" ? runtime.main : runtime.newInterpreter(kind);
   let failure: PythonError | ExtensionCrash | undefined;
   try {
@@ -48,8 +57,6 @@ function cell(name: string, options: RuntimeOptions, kind: InterpreterKind): Mat
   }
   const warnings = [...runtime.main.warnings.splice(0), ...interpreter.warnings];
   return {
-    profile: runtime.profile.name,
-    interpreter: kind,
     ok: !failure,
     ...(failure &&
       { error: { type: failure.name, message: failure instanceof ExtensionCrash ? failure.reason : failure.message } }),
@@ -57,6 +64,44 @@ function cell(name: string, options: RuntimeOptions, kind: InterpreterKind): Mat
     gil: interpreter.gil,
     hints: [...warnings, ...failure ? [failure] : []].map(({ hint }) => hint),
   };
+}
+
+/** A process that has crashed has no end to watch. */
+function withEnd(runtime: Runtime, outcome: ImportOutcome): ImportOutcome {
+  let shutdown: ImportOutcome["shutdown"];
+  try {
+    if (!stateOf(runtime.main).process.hasCrashed) runtime.close();
+  } catch (thrown) {
+    if (!(thrown instanceof ExtensionCrash)) throw thrown;
+    shutdown = { type: thrown.name, message: thrown.reason, hint: thrown.hint };
+  }
+  // After a failure, leaks are its consequence more often than a fault of their own.
+  const findings = runtime.findings.filter(({ rule }) => outcome.ok || rule !== "leak");
+  return { ...outcome, ...findings.length && { findings }, ...shutdown && { shutdown } };
+}
+
+function rowFor({ name, binary }: ExtensionFile, options: RuntimeOptions): MatrixCell[] {
+  let withMain: Runtime;
+  const outcome = (kind: InterpreterKind, isAfterMain = false): ImportOutcome => {
+    // A real library's code is never run, so it has no statics to keep apart, and nothing happens at its end.
+    const runtime = binary && isAfterMain ? withMain : new Runtime(options);
+    if (kind === "main") withMain = runtime;
+    if (binary) return importInto(runtime, kind, name);
+    if (isAfterMain) importInto(runtime, "main", name);
+    return withEnd(runtime, importInto(runtime, kind, name));
+  };
+  const profile = resolveProfile(options.profile).name;
+  return INTERPRETER_KINDS.map((kind) => ({
+    profile,
+    interpreter: kind,
+    ...outcome(kind),
+    ...kind !== "main" && { afterMain: outcome(kind, true) },
+  }));
+}
+
+/** Whether a cell's imports all succeed, and nothing crashes at the end. */
+export function passes({ ok, shutdown, afterMain }: ImportOutcome & Pick<MatrixCell, "afterMain">): boolean {
+  return ok && !shutdown && (!afterMain || passes(afterMain));
 }
 
 /**
@@ -79,10 +124,6 @@ export function defaultProfilesFor({ binary }: ExtensionFile): readonly Profile[
 }
 
 export function matrixOf(extension: ExtensionFile, options: MatrixOptions): MatrixCell[] {
-  const { name, options: finding } = extension;
-  return (options.profiles ?? defaultProfilesFor(extension)).flatMap((profile) =>
-    INTERPRETER_KINDS.map((kind) =>
-      cell(name, { ...finding, profile, abi: options.abi, warnings: options.warnings }, kind)
-    )
-  );
+  const { abi, warnings, profiles = defaultProfilesFor(extension) } = options;
+  return profiles.flatMap((profile) => rowFor(extension, { ...extension.options, profile, abi, warnings }));
 }

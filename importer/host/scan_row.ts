@@ -6,7 +6,7 @@ import { declared, functionsOf, type Handover, type InitKind, stateSizeOf } from
 import { BinaryLibrary } from "../binary/library.ts";
 import type { StaticType } from "../binary/static_types.ts";
 import { abiInName } from "../binary/tags.ts";
-import { inspectBinary } from "../inspect.ts";
+import { inspectBinary } from "../check/inspect.ts";
 import { binaryFile } from "./extension_file.ts";
 import { type MatrixCell, matrixOf } from "./matrix.ts";
 

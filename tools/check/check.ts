@@ -1,6 +1,8 @@
 import { resolve } from "node:path";
 import { isBinaryFile } from "../../importer/binary/files.ts";
-import { inspectExtension } from "../../importer/inspect.ts";
+import type { TrialFinding } from "../../importer/check/hunt.ts";
+import { tryExtension } from "../../importer/check/inspect.ts";
+import type { Scenario } from "../../importer/check/trial.ts";
 import { link } from "../../importer/link/cache.ts";
 import type { Finding, RuntimeOptions } from "../../mod.ts";
 import { slotTypeFindings } from "./slot_types.ts";
@@ -14,8 +16,12 @@ function inOrder({ location: a }: Finding, { location: b }: Finding): number {
 }
 
 /** Everything that is wrong with some extensions, in the order of their lines. */
-export function check(files: readonly string[], options: Pick<RuntimeOptions, "profile" | "abi"> = {}): Finding[] {
-  const running = files.flatMap((file) => inspectExtension(file, options));
+export function check(
+  files: readonly string[],
+  options: Pick<RuntimeOptions, "profile" | "abi"> = {},
+  scenario?: Scenario,
+): TrialFinding[] {
+  const running = files.flatMap((file) => tryExtension(file, options, scenario));
   const fakes = files.filter((file) => !isBinaryFile(file));
   const sources = new Set(fakes.flatMap((file) => Object.keys(link(resolve(file)).inputs)));
   const compiled = fakes.length ? slotTypeFindings([...sources].filter((file) => !file.includes("node_modules"))) : [];

@@ -1,16 +1,44 @@
+import { resolve } from "node:path";
+import { isBinaryFile } from "../../importer/binary/files.ts";
+import type { TrialFinding } from "../../importer/check/hunt.ts";
+import { TEST_HEADER } from "../../importer/check/repeat.ts";
+import { IMPORTING, type Scenario } from "../../importer/check/trial.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
 import { check } from "../check/check.ts";
 import type { Arguments, Command } from "../command.ts";
-import { ABI, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
+import { ABI, exportsOf, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
 import { showField, showPlaces } from "../render/failure.ts";
 import { counted, line, oneLine, place, printJson, shortPaths } from "../terminal.ts";
 
+function scenarioOf(args: Arguments): Scenario | undefined {
+  const file = args.one("scenario");
+  if (file === undefined) return undefined;
+  if (args.operands.length > 1 || isBinaryFile(args.operands[0])) {
+    throw new InputError("--scenario is for one fake extension");
+  }
+  return { file: resolve(file), exports: exportsOf(file) };
+}
+
+/** A test file and nothing else, so that it can be saved as it is. */
+function printTests(findings: readonly TrialFinding[]): void {
+  const parts = findings.filter(({ severity }) => severity === "fault").map(({ rule, location, test }) =>
+    `// ${oneLine(place(location!))} ${rule}${
+      test ? `\n${test}` : ": only check reports this, so no test repeats it\n"
+    }`
+  );
+  for (const text of [TEST_HEADER, ...parts].join("\n").trimEnd().split("\n")) line(text);
+}
+
 function run(args: Arguments): boolean {
   const profile = args.has("profile") ? loadProfile(args.one("profile")) : undefined;
-  const findings = check(args.operands, { profile, abi: args.one("abi") });
+  const findings = check(args.operands, { profile, abi: args.one("abi") }, scenarioOf(args));
   const faults = findings.filter(({ severity }) => severity === "fault").length;
   // What could not be checked has not passed.
   const passed = !faults && !findings.some(({ rule }) => rule === "definition-unknown");
-  if (args.has("json")) return printJson(findings), passed;
+  if (args.has("json")) {
+    return printJson(findings.map(({ test, ...each }) => args.has("repro") ? { ...each, test } : each)), passed;
+  }
+  if (args.has("repro")) return printTests(findings), passed;
   for (const finding of findings) {
     const { location, rule, severity, message, path, fix, draft } = finding;
     const isNote = severity === "note";
@@ -21,6 +49,7 @@ function run(args: Arguments): boolean {
       isNote ? " note: " : " ",
       oneLine(shortPaths(message)),
     );
+    if (finding.trial && finding.trial !== IMPORTING.title) showField("trial", finding.trial);
     showPlaces(finding);
     if (path?.includes(">")) showField("slot", path);
     showField("fix", fix);
@@ -34,8 +63,14 @@ function run(args: Arguments): boolean {
 }
 
 export const command: Command = {
-  summary: "Report every fault in some extensions at once, with its fix",
+  summary: "Use some extensions as their users will, and report every fault with its fix",
   operands: ["FILE...", 1, Infinity],
-  options: { profile: PROFILE, abi: ABI, timeout: TIMEOUT },
+  options: {
+    profile: PROFILE,
+    abi: ABI,
+    scenario: { value: "FILE", help: "arguments for the calls that need them, and trials of your own" },
+    repro: { help: "print a deno test that repeats each fault" },
+    timeout: TIMEOUT,
+  },
   run: (args) => withTimeout(args, () => run(args)),
 };

@@ -1,5 +1,5 @@
 import { extensionFile } from "../../importer/host/extension_file.ts";
-import { defaultProfilesFor, matrixOf } from "../../importer/host/matrix.ts";
+import { defaultProfilesFor, type ImportOutcome, matrixOf, passes } from "../../importer/host/matrix.ts";
 import type { Hint, MatrixCell, Profile } from "../../mod.ts";
 import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
@@ -14,11 +14,14 @@ const COLUMN = 18;
 class Reasons {
   readonly #hints = new Map<string, Hint | null>();
 
-  numbersFor({ warnings, error, hints }: MatrixCell): number[] {
-    const texts = [...warnings, ...error ? [[error.type, error.message]] : []].map((parts) =>
-      shortPaths(parts.join(": "))
-    );
-    texts.forEach((text, index) => this.#hints.has(text) || this.#hints.set(text, hints[index]));
+  numbersFor({ warnings, error, hints, findings = [], shutdown }: ImportOutcome): number[] {
+    const texts = [
+      ...[...warnings, ...error ? [[error.type, error.message]] : []].map((parts) => parts.join(": ")),
+      ...findings.map(({ message }) => `Finding: ${message}`),
+      ...shutdown ? [`${shutdown.type} at shutdown: ${shutdown.message}`] : [],
+    ].map(shortPaths);
+    const all = [...hints, ...findings, shutdown?.hint ?? null];
+    texts.forEach((text, index) => this.#hints.has(text) || this.#hints.set(text, all[index]));
     return [...new Set(texts)].map((text) => [...this.#hints.keys()].indexOf(text) + 1);
   }
 
@@ -35,9 +38,28 @@ class Reasons {
   }
 }
 
-function verdict(cell: MatrixCell, profile: Profile, reasons: Reasons): Exclude<Part, string> {
+type Verdict = Exclude<Part, string>;
+
+/** Warnings are left out, since main has had those that are given once. */
+function differsAfterMain(cell: MatrixCell): boolean {
+  const gist = ({ ok, error, findings = [], shutdown }: ImportOutcome): string =>
+    JSON.stringify([
+      ok,
+      error?.type,
+      error?.message.replace(/module \S+/, ""),
+      ok && [...new Set(findings.map(({ rule }) => rule))].sort(),
+      shutdown?.message,
+    ]);
+  return cell.afterMain !== undefined && gist(cell.afterMain) !== gist(cell);
+}
+
+function verdict(cell: ImportOutcome, profile: Profile, reasons: Reasons): Verdict {
   const [style, word] = !cell.ok
     ? ["red", cell.error!.type === "ExtensionCrash" ? "crashes" : "fails"] as const
+    : cell.shutdown
+    ? ["red", "crash at end"] as const
+    : cell.findings
+    ? ["yellow", "faulty"] as const
     : profile.freeThreaded && cell.gil
     ? ["yellow", "GIL on"] as const
     : cell.warnings.length
@@ -50,16 +72,27 @@ function verdict(cell: MatrixCell, profile: Profile, reasons: Reasons): Exclude<
 }
 
 function showTable(cells: readonly MatrixCell[], rows: readonly Profile[]): void {
-  const nameWidth = Math.min(Math.max(...rows.map(({ name }) => name.length)) + 3, WIDTH - 4 * COLUMN);
+  const nameWidth = Math.min(
+    Math.max(...rows.map(({ name }) => name.length), cells.some(differsAfterMain) ? 10 : 0) + 3,
+    WIDTH - 4 * COLUMN,
+  );
   const reasons = new Reasons();
   line(["dim", (" ".repeat(nameWidth) + INTERPRETER_KINDS.map((kind) => kind.padEnd(COLUMN)).join("")).trimEnd()]);
+  const showRow = (name: string, verdicts: readonly Verdict[]): void => {
+    const last = verdicts.findLastIndex(([, text]) => text);
+    const parts = verdicts.slice(0, last + 1).map((
+      [style, text],
+      column,
+    ): Part => [style, column < last ? text.padEnd(COLUMN) : text]);
+    line((name.length < nameWidth ? name : `${name.slice(0, nameWidth - 2)}…`).padEnd(nameWidth), ...parts);
+  };
   rows.forEach((profile, row) => {
-    const verdicts = cells.slice(row * 4, row * 4 + 4).map((cell) => verdict(cell, profile, reasons));
-    const name = profile.name.length < nameWidth ? profile.name : `${profile.name.slice(0, nameWidth - 2)}…`;
-    line(
-      name.padEnd(nameWidth),
-      ...verdicts.map(([style, text], column): Part => [style, column < 3 ? text.padEnd(COLUMN) : text]),
+    const own = cells.slice(row * 4, row * 4 + 4);
+    showRow(profile.name, own.map((cell) => verdict(cell, profile, reasons)));
+    const later = own.map((cell): Verdict =>
+      differsAfterMain(cell) ? verdict(cell.afterMain!, profile, reasons) : ["dim", ""]
     );
+    if (own.some(differsAfterMain)) showRow("  after main", later);
   });
   reasons.show();
 }
@@ -71,7 +104,7 @@ function run(args: Arguments): boolean {
   if (args.has("json")) printJson(cells.map(cellAsJson));
   else showTable(cells, rows);
   if (extension.binary && !args.has("json")) showCaveats(extension.binary);
-  return cells.every(({ ok }) => ok);
+  return cells.every(passes);
 }
 
 export const command: Command = {

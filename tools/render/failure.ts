@@ -1,4 +1,5 @@
 // Exceptions, crashes and warnings, each with its hint under CPython's own line.
+import type { ImportOutcome } from "../../importer/host/matrix.ts";
 import { PythonError } from "../../importer/host/python_error.ts";
 import type { Hint, Leak, MatrixCell, PythonWarning } from "../../mod.ts";
 import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
@@ -71,6 +72,8 @@ export function errorAsJson(error: Error): object {
   };
 }
 
-export function cellAsJson({ hints: _hints, ...cell }: MatrixCell): object {
-  return cell;
+export function cellAsJson(
+  { hints: _hints, afterMain, ...cell }: ImportOutcome & Pick<MatrixCell, "afterMain">,
+): object {
+  return { ...cell, ...afterMain && { afterMain: cellAsJson(afterMain) } };
 }

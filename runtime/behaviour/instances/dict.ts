@@ -1,4 +1,5 @@
 // An instance's `__dict__`: managed, a built-in base's own, or a pointer in its bytes, which the extension then owns.
+import { crash } from "../../core/errors/crash.ts";
 import { error, typeError } from "../../core/errors/raise.ts";
 import { put } from "../../core/lifetime/counts.ts";
 import { own, release } from "../../core/lifetime/ownership.ts";
@@ -22,6 +23,15 @@ function offsetOfDict(object: Obj): number | null {
   const end = (): number =>
     alignUp(basicsize + (itemsize && Math.abs(itemCount(object)) * itemsize), currentProfile().sizes.pointer);
   const offset = dictoffset < 0 ? end() + dictoffset : dictoffset;
+  if (dictoffset === -1) {
+    const fix = "Give it Py_TPFLAGS_MANAGED_DICT and Py_TPFLAGS_HAVE_GC, or list the base that has the dict first.";
+    throw crash(
+      "out-of-bounds",
+      `'${type.tp_name}' has the dict offset of a base with a managed dict, but no such dict`,
+      type,
+      { fix },
+    );
+  }
   return isInBytes(object, offset) ? offset : null;
 }
 

@@ -95,7 +95,7 @@ function reachZero(object: Obj): void {
 /** Calls a type's `tp_dealloc`. That of an extension's heap type is handed the instance's reference to its type. */
 export function callDealloc(owner: TypeObj, object: Obj): void {
   const dealloc = owner.slots.tp_dealloc!;
-  if (isAdapted(dealloc)) deathOf(object)?.enter(extensionCodeOf(dealloc), owner.home !== null);
+  if (isAdapted(dealloc)) deathOf(object)?.enter(extensionCodeOf(dealloc), owner);
   dealloc(object);
 }
 

@@ -1,11 +1,13 @@
 // One object's death, watched for what its `tp_dealloc` must do and does not.
-import { originOf } from "../../facts/location.ts";
+import { originOf, type SourceLocation } from "../../facts/location.ts";
 import type { RuleName } from "../../facts/rules.ts";
-import { crash } from "../errors/crash.ts";
+import { crash, innermostSite } from "../errors/crash.ts";
 import { addFinding, writeUnraisable } from "../errors/findings.ts";
 import type { Place } from "../errors/hint.ts";
+import { Address, Memory } from "../memory/memory.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
 import type { ModuleObj } from "../objects/module.ts";
+import { extensionCodeOf, isAdapted } from "../objects/natives.ts";
 import type { Home, Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
 import { currentProcess, thread } from "../state/thread.ts";
@@ -27,7 +29,12 @@ export class Death {
   hasEmptiedBase = false;
   /** What extension code has released or handed over meanwhile. */
   #released: Obj[] | null = null;
-  #fields: ReadonlyMap<number, unknown> | null = null;
+  /** The name of the type whose dealloc `code` is. */
+  #owner = "";
+  /** Where the object was freed or its type released, which may be in a helper. Only a trial pays for the first. */
+  #endSite: SourceLocation | null = null;
+  /** The blocks that have been freed meanwhile, with objects in them. */
+  #blocks: Memory[] | null = null;
   #weakRefs = false;
   #wasTracked = false;
 
@@ -49,20 +56,21 @@ export class Death {
 
   report(rule: RuleName, problem: string, origin = this.place.origin): void {
     const subject = this.code
-      ? `the dealloc of '${this.type.tp_name}'`
+      ? `the dealloc of '${this.#owner}'`
       : `'${this.type.tp_name}' has no dealloc of its own, and the default one`;
     addFinding(rule, `${subject} ${problem}`, { origin, related: [["made", this.object.made]] });
   }
 
-  enter(code: unknown, releasesType: boolean): void {
+  enter(code: unknown, owner: TypeObj): void {
     if (this.code === code) {
       const text = `the dealloc of '${this.type.tp_name}' calls a base's, which calls it again, without end`;
       throw crash("dealloc-calls-base-wrongly", text, { origin: originOf(code) });
     }
     const isFirst = !this.code;
     this.code = code;
+    this.#owner = owner.tp_name;
     if (isFirst) thread.site = originOf(code);
-    if (!isFirst || !releasesType || !this.type.home) return;
+    if (!isFirst || !owner.home || !this.type.home) return;
     this.wasHandedType = true;
     // What comes back from a free list by hand has a reference to its type that the extension took itself.
     if (!this.object.extras?.lacksType) this.type.home.interpreter.ledger.add(this.type);
@@ -72,6 +80,7 @@ export class Death {
   noteRelease(released: Obj): void {
     const { object, type } = this;
     if (released === type && !object.home!.live) return void (this.hasReleasedType = true);
+    if (released === type) this.#endSite = thread.site;
     (this.#released ??= []).push(released);
     if (!object.count) this.#checkUntracked("releases a field while the collector still tracks the object");
   }
@@ -90,8 +99,12 @@ export class Death {
   noteFree(hasWeakRefs: boolean): void {
     const { object } = this;
     this.#checkUntracked("frees the object while the collector still tracks it");
-    this.#fields = object.memory?.pointers ?? null;
     this.#weakRefs = hasWeakRefs;
+    if (this.code && object.home!.interpreter.process.isProbing) this.#endSite = innermostSite();
+  }
+
+  noteFreedBlock(block: Memory): void {
+    if (block.pointers?.size) (this.#blocks ??= []).push(block);
   }
 
   raised(exception: ExceptionObj): void {
@@ -117,23 +130,53 @@ export class Death {
     const lacksType = object.more.lacksType = this.hasReleasedType || this.hasReleased(type);
     if (!lacksType && this.wasHandedType) type.home!.interpreter.ledger.remove(type);
     if (object.count || object.more.stored || currentProcess().services.staticValues().includes(object)) return;
-    this.report("dealloc-without-free", "does not free the object");
+    this.report("dealloc-without-free", "does not free the object", this.#endSite ?? undefined);
   }
 
   #auditState(module: ModuleObj): void {
-    const place = module.definition?.entries.get("mod_state_free") ?? module.definition?.at("mod_state_size");
-    auditFields(module.stateBytes!, module.stateBytes!.pointers!, this.#released, (offset, { type }) => {
-      const message =
-        `the '${type.tp_name}' object at offset ${offset} of the module's state is not released when the module is freed`;
-      addFinding("state-not-freed", message, place);
+    const { clear, free } = module.stateFunctions ?? {};
+    const origin = releaserOf(free, clear);
+    const place = origin ? { origin } : module.definition?.at("mod_state_size");
+    this.#auditBytes(module.stateBytes!, { origin: originOf(free) ?? place?.origin }, (offset, { type }, isInBlock) => {
+      const where = isInBlock
+        ? "in a block that the module's state points to"
+        : `at offset ${offset} of the module's state`;
+      const fix = origin ? { fix: "Release it here, with Py_CLEAR." } : undefined;
+      addFinding(
+        "state-not-freed",
+        `the '${type.tp_name}' object ${where} is not released when the module is freed`,
+        place,
+        fix,
+      );
     });
+  }
+
+  /** Looks at what freed bytes held: objects, and blocks. `freer` is where those should have been freed. */
+  #auditBytes(memory: Memory, freer: Place, report: (offset: number, value: Obj, isInBlock: boolean) => void): void {
+    for (const each of [memory, ...this.#blocks ?? []]) {
+      auditFields(
+        each,
+        each.pointers ?? new Map(),
+        this.#released,
+        (offset, value) => report(offset, value, each !== memory),
+      );
+    }
+    for (const pointer of memory.pointers?.values() ?? []) {
+      // Memory's own module needs this one, so a pointer is known by its shape.
+      const block = (pointer as Partial<Address>).memory;
+      if (block && !(pointer as Partial<Obj>).type && !block.owner && !block.freed) block.abandonedBy ??= freer;
+    }
   }
 
   #audit(): void {
     const { object, type } = this;
     if (type.home && !this.hasReleasedType && !this.hasReleased(type)) {
       type.more.isExplained = true;
-      this.report("dealloc-keeps-type", "does not release the instance's type, which leaks");
+      this.report(
+        "dealloc-keeps-type",
+        "does not release the instance's type, which leaks",
+        this.#endSite ?? undefined,
+      );
     }
     if (this.#weakRefs) this.report("dealloc-keeps-weakrefs", "does not clear the weak references to the object");
     if (object.dict && !object.hasBuiltinDict && object.dict.home) {
@@ -144,14 +187,22 @@ export class Death {
     if (holdsMore) {
       this.report("dealloc-calls-base-wrongly", `does not call that of '${type.builtin.tp_name}', whose contents leak`);
     }
-    if (!this.#fields) return;
-    auditFields(object.memory!, this.#fields, this.#released, (offset, value) => {
-      this.report(
-        "dealloc-keeps-field",
-        `does not release the '${value.type.tp_name}' in ${nameOfField(type, offset)}`,
-      );
+    if (!object.memory?.pointers) return;
+    const { tp_clear } = type.mro.find(({ slots }) => slots.tp_clear && isAdapted(slots.tp_clear))?.slots ?? {};
+    const origin = releaserOf(this.code, tp_clear && extensionCodeOf(tp_clear)) ?? undefined;
+    const through = origin && origin !== this.place.origin ? ", nor does the clear function that it calls" : "";
+    this.#auditBytes(object.memory, this.place, (offset, value, isInBlock) => {
+      const where = isInBlock ? "a block that it frees" : nameOfField(type, offset);
+      this.report("dealloc-keeps-field", `does not release the '${value.type.tp_name}' in ${where}${through}`, origin);
     });
   }
+}
+
+/** Where fields are released: in a function, or in the clear function if it leaves that to it. */
+function releaserOf(code: unknown, clear: unknown): SourceLocation | null {
+  const name = typeof clear === "function" && clear.name.replace(/\W/g, "\\$&");
+  const delegates = name && new RegExp(`\\b${name}\\)?\\(|tp_clear\\b`).test(String(code));
+  return originOf(delegates ? clear : code);
 }
 
 export function deathOf(object: Obj): Death | null {

@@ -2,7 +2,7 @@
 import { TypeFlag } from "../../facts/flags.ts";
 import type { SourceLocation } from "../../facts/location.ts";
 import { addFinding } from "../errors/findings.ts";
-import type { Leak } from "../errors/hint.ts";
+import type { Leak, Place } from "../errors/hint.ts";
 import { Address, Memory } from "../memory/memory.ts";
 import { ModuleObj } from "../objects/module.ts";
 import { Obj } from "../objects/object.ts";
@@ -117,9 +117,10 @@ function reportCauses(
   }
   for (const [block, family] of process.blocks) {
     if (accounted.has(block) || rest.has(block)) continue;
-    addFinding("block-never-freed", `a block of ${block.size} bytes from ${family}Malloc is never freed`, {
-      origin: block.made,
-    });
+    const { size, made, abandonedBy } = block;
+    const cause = abandonedBy ? ", though the object that pointed to it is" : "";
+    const place: Place = abandonedBy?.origin ? { ...abandonedBy, related: [["made", made]] } : { origin: made };
+    addFinding("block-never-freed", `a block of ${size} bytes from ${family}Malloc is never freed${cause}`, place);
   }
 }
 

@@ -40,6 +40,9 @@ export class TraversalAudit {
   /** For each object, how many of the extension's references to it have been reported, and last by which function. */
   readonly #claims = new Map<Obj, { count: number; site: SourceLocation | null }>();
 
+  /** The functions that have visited an object more often than their own object points to it. */
+  readonly #surplus = new Map<Obj, SourceLocation | null>();
+
   /** A block may be shared, so its report is dropped if any object that points to it visits what it holds. */
   readonly #blocks = new Map<Memory, (() => void) | null>();
 
@@ -88,6 +91,7 @@ export class TraversalAudit {
     if (object instanceof ModuleObj) {
       for (const [offset, value] of skippedFields(object.stateBytes, visits)) reportSkippedState(object, offset, value);
     }
+    for (const [referent, count] of visits.left) if (count) this.#surplus.set(referent, site);
     return visited;
   }
 
@@ -99,7 +103,10 @@ export class TraversalAudit {
       if (object.extras?.doubt) confirmDoubt(object);
       else {
         const message = `a traverse function visits ${describeValue(object)} more often than the extension owns it`;
-        addFinding("traverse-visits-unowned", message, { origin: site, related: [["made", object.made]] });
+        addFinding("traverse-visits-unowned", message, {
+          origin: this.#surplus.get(object) ?? site,
+          related: [["made", object.made]],
+        });
       }
       if (object.outsideCount === 0 && object.owned < count) object.outsideCount = 1;
     }
@@ -114,8 +121,9 @@ function skippedFields(memory: Memory | null | undefined, visits: Visits): [numb
   });
 }
 
-export function reportSkippedState({ definition }: ModuleObj, offset: number, value: Obj): void {
-  const place = definition?.entries.get("mod_state_traverse") ?? definition?.at("mod_state_size");
+export function reportSkippedState({ definition, stateFunctions }: ModuleObj, offset: number, value: Obj): void {
+  const origin = originOf(stateFunctions?.traverse);
+  const place = origin ? { origin } : definition?.entries.get("mod_state_traverse") ?? definition?.at("mod_state_size");
   value.more.isExplained = true;
   const message = `the '${value.type.tp_name}' object at offset ${offset} of the module's state is not visited`;
   addFinding("state-not-traversed", message, place);

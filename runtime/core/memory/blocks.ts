@@ -52,6 +52,7 @@ export function freeBlock(family: Family, pointer: unknown): void {
   if (pointer === null) return;
   const memory = useBlock(family, pointer);
   memory.free();
+  thread.dying?.noteFreedBlock(memory);
   thread.home?.interpreter.process.blocks.delete(memory);
 }
 

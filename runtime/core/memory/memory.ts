@@ -3,6 +3,7 @@ import type { SourceLocation } from "../../facts/location.ts";
 import type { Pointer } from "../../facts/structs.ts";
 import { crashAfterFree } from "../errors/after_free.ts";
 import { crash, describeValue, innermostSite, nearbySite } from "../errors/crash.ts";
+import type { Place } from "../errors/hint.ts";
 import { refusal } from "../errors/report.ts";
 import { noteDoubt } from "../lifetime/doubts.ts";
 import { Obj } from "../objects/object.ts";
@@ -24,6 +25,8 @@ export class Memory {
   firstStore = Infinity;
   /** Where it was freed, once it has been. */
   freed: { readonly site: SourceLocation | null } | null = null;
+  /** The function that freed the last bytes which pointed to it, and should perhaps have freed it too. */
+  abandonedBy: Place | null = null;
   readonly made: SourceLocation | null = thread.site;
 
   /** The block lives as long as `owner`. */

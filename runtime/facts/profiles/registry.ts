@@ -49,3 +49,9 @@ export function resolveProfile(profile: string | Profile = DEFAULT_PROFILE): Pro
   if (found) return found;
   throw new InputError(`unknown profile "${profile}"${didYouMean(profile, profiles.map(({ name }) => name))}`);
 }
+
+/** The free-threaded build of a release that has the GIL. */
+export function freeThreadedTwinOf(profile: Profile): Profile | undefined {
+  if (profile.freeThreaded || !releasedProfiles.includes(profile)) return undefined;
+  return releasedProfiles.find(({ version, freeThreaded }) => freeThreaded && version === profile.version);
+}

@@ -1,31 +1,34 @@
 // The running half of `check`: imports a module with every fault listed, where an import would stop at the first.
-import { orStandIn } from "../runtime/behaviour/inspection.ts";
-import { moduleFromDef } from "../runtime/behaviour/modules/create.ts";
-import { getAttribute } from "../runtime/behaviour/protocols/attributes.ts";
-import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
-import { type Finding, type Hint, hintFor } from "../runtime/core/errors/hint.ts";
-import { advise } from "../runtime/core/errors/report.ts";
-import { isMortal } from "../runtime/core/lifetime/fields.ts";
-import { endProcess } from "../runtime/core/lifetime/shutdown.ts";
-import { reportSkippedState } from "../runtime/core/lifetime/traversal_audit.ts";
-import { ModuleDefObj, ModuleObj } from "../runtime/core/objects/module.ts";
-import { Obj } from "../runtime/core/objects/object.ts";
-import { currentProcess } from "../runtime/core/state/thread.ts";
-import { useAnyType } from "../runtime/core/use.ts";
-import { originOf } from "../runtime/facts/location.ts";
-import { targetOf } from "../runtime/facts/profiles/build_target.ts";
-import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
-import { binaryFindings } from "./binary/findings.ts";
-import type { BinaryLibrary } from "./binary/library.ts";
-import { staticTypesFrom } from "./binary/type_structs.ts";
-import { describeExtension, hookName } from "./hooks.ts";
-import { fromHost } from "./host/boundary.ts";
-import { binaryFile, type ExtensionFile, extensionFile } from "./host/extension_file.ts";
-import { PythonError } from "./host/python_error.ts";
-import { type RuntimeOptions, startProcess } from "./host/runtime.ts";
-import { callInitHook } from "./init_hook.ts";
-import type { Evaluated } from "./link/evaluate.ts";
-import { heldIn } from "./statics.ts";
+import { orStandIn } from "../../runtime/behaviour/inspection.ts";
+import { moduleFromDef } from "../../runtime/behaviour/modules/create.ts";
+import { getAttribute } from "../../runtime/behaviour/protocols/attributes.ts";
+import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
+import { type Finding, type Hint, hintFor } from "../../runtime/core/errors/hint.ts";
+import { advise } from "../../runtime/core/errors/report.ts";
+import { isMortal } from "../../runtime/core/lifetime/fields.ts";
+import { endProcess } from "../../runtime/core/lifetime/shutdown.ts";
+import { reportSkippedState } from "../../runtime/core/lifetime/traversal_audit.ts";
+import { ModuleDefObj, ModuleObj } from "../../runtime/core/objects/module.ts";
+import { Obj } from "../../runtime/core/objects/object.ts";
+import { currentProcess } from "../../runtime/core/state/thread.ts";
+import { useAnyType } from "../../runtime/core/use.ts";
+import { InputError } from "../../runtime/facts/input_error.ts";
+import { originOf } from "../../runtime/facts/location.ts";
+import { targetOf } from "../../runtime/facts/profiles/build_target.ts";
+import { freeThreadedTwinOf, resolveProfile } from "../../runtime/facts/profiles/registry.ts";
+import { binaryFindings } from "../binary/findings.ts";
+import type { BinaryLibrary } from "../binary/library.ts";
+import { staticTypesFrom } from "../binary/type_structs.ts";
+import { describeExtension, hookName } from "../hooks.ts";
+import { fromHost } from "../host/boundary.ts";
+import { binaryFile, type ExtensionFile, extensionFile } from "../host/extension_file.ts";
+import { PythonError } from "../host/python_error.ts";
+import { Runtime, type RuntimeOptions, startProcess } from "../host/runtime.ts";
+import { callInitHook } from "../init_hook.ts";
+import type { Evaluated } from "../link/evaluate.ts";
+import { heldIn } from "../statics.ts";
+import { hunt, identityOf, type TrialFinding } from "./hunt.ts";
+import type { Scenario } from "./trial.ts";
 
 /** The collector minds only what could be in a cycle, but state that is not visited is seldom cleared either. */
 function checkState(module: ModuleObj): void {
@@ -68,9 +71,44 @@ function checkOtherHook(module: ModuleObj, name: string, file: string, { exports
 
 type CheckOptions = Pick<RuntimeOptions, "profile" | "abi">;
 
+/** A source may well declare its use of the GIL only where it is built without one. */
+function declaresGilElsewhere({ name, options: finding }: ExtensionFile, { profile, abi }: CheckOptions): boolean {
+  const twin = freeThreadedTwinOf(resolveProfile(profile));
+  if (!twin || abi) return false;
+  const { main } = new Runtime({ ...finding, profile: twin });
+  try {
+    main.import(name);
+  } catch (thrown) {
+    if (thrown instanceof PythonError || thrown instanceof ExtensionCrash || thrown instanceof InputError) return false;
+    throw thrown;
+  }
+  return !main.gil;
+}
+
+/** What one import shows, with every fault listed. */
 export function inspectExtension(file: string, options: CheckOptions): Finding[] {
   const extension = extensionFile(file, options.abi);
-  return extension.binary ? inspectBinary(extension.binary, options) : importAndInspect(extension, options);
+  if (extension.binary) return inspectBinary(extension.binary, options);
+  return importAndInspect(extension, options).filter(({ rule }) =>
+    rule !== "no-gil-slot" || !declaresGilElsewhere(extension, options)
+  );
+}
+
+/** That, and what using a fake extension shows. */
+export function tryExtension(file: string, options: CheckOptions, scenario?: Scenario): TrialFinding[] {
+  const { name, path, binary, options: finding } = extensionFile(file, options.abi);
+  const listed = inspectExtension(file, options);
+  if (binary) return listed;
+  const start = { file: path, line: 1, column: 1 };
+  const tried = hunt({ name, scenario, options: { ...options, ...finding } }).map((each) => ({
+    ...each,
+    location: each.location ?? start,
+  }));
+  const isListed = (each: Finding): boolean => listed.some((other) => identityOf(other) === identityOf(each));
+  return [
+    ...listed.map((each) => ({ ...tried.find((other) => identityOf(other) === identityOf(each)), ...each })),
+    ...tried.filter((each) => !isListed(each)),
+  ];
 }
 
 /** Without a profile it is checked on the one that it is built for, as far as there is one. */
