@@ -23,7 +23,6 @@ export const TABLE_FIELDS = {
 } as const;
 
 // The fields that C reads and the runtime does not. `capi/type_fields.ts` defines them, as they need the gate.
-// deno-lint-ignore no-empty-interface
 export interface TypeObj
   extends Readonly<Omit<TypeFields, "tp_name" | "tp_basicsize" | "tp_itemsize" | "tp_flags" | "tp_base">> {}
 
