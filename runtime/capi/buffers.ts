@@ -104,7 +104,10 @@ export function PyBuffer_IsContiguous(view: Py_buffer, order: string | number): 
   const letter = typeof order === "string" ? order : String.fromCharCode(useNumber(order));
   if (suboffsets || !["C", "F", "A"].includes(letter)) return 0;
   if (!len) return 1;
-  if (!shape && (strides || letter === "F" && ndim > 1)) throw crash("bad-argument", "the view's shape is NULL");
+  if (!shape && (strides || letter === "F" && ndim > 1)) {
+    const fix = "Ask for the buffer with PyBUF_ND or PyBUF_STRIDES, so that it has a shape.";
+    throw crash("bad-argument", "the view's shape is NULL", null, { fix });
+  }
   if (!strides) return Number(letter !== "F" || ndim <= 1 || shape!.filter((size) => size > 1).length <= 1);
   const dimensions = Array.from({ length: ndim }, (_, index) => index);
   return Number(

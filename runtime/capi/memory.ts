@@ -72,7 +72,8 @@ export function memcpy(target: Pointer | Uint8Array, source: Pointer | Uint8Arra
   const [to, from] = [useAddress(target), useAddress(source)];
   const distance = Math.abs(to.offset - from.offset);
   if (to.memory === from.memory && distance && distance < useNumber(size)) {
-    throw crash("bad-argument", "memcpy was given ranges that overlap");
+    const fix = "Use memmove, which allows that.";
+    throw crash("bad-argument", "memcpy was given ranges that overlap", null, { fix });
   }
   return memmove(to, from, size);
 }

@@ -43,7 +43,10 @@ export function PySlice_Unpack(slice: PyObject, start: Box<number>, stop: Box<nu
 
 /** Fits `start` and `stop` to a sequence's length, and gives the number of items selected. */
 export function PySlice_AdjustIndices(length: number, start: Box<number>, stop: Box<number>, step: number): number {
-  if (!useNumber(step)) throw crash("bad-argument", "a slice's step of 0 was divided by");
+  if (!useNumber(step)) {
+    const fix = "Take the step from PySlice_Unpack, which refuses 0, and check its result.";
+    throw crash("bad-argument", "a slice's step of 0 was divided by", null, { fix });
+  }
   const [from, to, by] = [start?.value, stop?.value, step].map((bound) => int(useNumber(bound)));
   const resolved = resolveSlice(newSlice(from, to, by), useNumber(length));
   store(start, resolved.start);

@@ -119,7 +119,10 @@ export function PyUnicode_WRITE(kind: number, data: Pointer | Uint8Array, index:
   const bytes = address.plus(useNumber(index) * useKind(kind)).bytes(kind);
   const { owner } = address.memory;
   if (owner instanceof StrObj) {
-    if (!owner.home) throw crash("bad-argument", "an immortal str was written to");
+    if (!owner.home) {
+      const fix = "Write only to a str that PyUnicode_New has just made.";
+      throw crash("bad-argument", "an immortal str was written to", null, { fix });
+    }
     dataOfKind(owner, useKind(kind));
     charactersOf(owner).check(code, index);
   }

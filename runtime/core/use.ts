@@ -3,6 +3,7 @@ import { crashAfterFree } from "./errors/after_free.ts";
 import { afterTheEnd, crash, crashOnRounded, describeValue, notReady } from "./errors/crash.ts";
 import { addFinding } from "./errors/findings.ts";
 import type { Place } from "./errors/hint.ts";
+import { fixForForeignObject } from "./errors/ownership_advice.ts";
 import { Obj } from "./objects/object.ts";
 import { TypeObj } from "./objects/type.ts";
 import { thread } from "./state/thread.ts";
@@ -13,13 +14,23 @@ export function use(value: unknown, place?: Place): Obj {
   return useUnusual(value, place);
 }
 
+function crashOnForeign(object: Obj, reason: string, place?: Place): Error {
+  const fix = fixForForeignObject(object);
+  return crash(
+    "foreign-object",
+    reason,
+    { origin: place?.origin, path: place?.path, related: [["made", object.made]] },
+    { fix },
+  );
+}
+
 function useUnusual(value: unknown, place?: Place): Obj {
   if (!(value instanceof Obj)) throw crash("bad-argument", `expected a PyObject, got ${describeValue(value)}`, place);
   if (thread.home?.isOver) throw afterTheEnd();
   const { live, interpreter: owner } = value.home!;
   const user = thread.home?.interpreter ?? owner;
   if (owner.process !== user.process) {
-    throw crash("foreign-object", `${describeValue(value)} of another runtime was used`, place);
+    throw crashOnForeign(value, `${describeValue(value)} of another runtime was used`, place);
   }
   if (live && owner.kind === "main" && owner.ended && !user.ended) {
     const message = `${describeValue(value)} from before Python was started again was used`;
@@ -29,7 +40,7 @@ function useUnusual(value: unknown, place?: Place): Obj {
     value.more.isExplained = true;
   } else if (owner.gil !== user.gil && (live || !owner.ended || owner.kind !== "main")) {
     const text = `${describeValue(value)} of the ${owner.kind} interpreter was used in the ${user.kind} interpreter`;
-    throw crash("foreign-object", text, place);
+    throw crashOnForeign(value, text, place);
   }
   if (!live) throw crashAfterFree(value, "used", undefined, place);
   return value;

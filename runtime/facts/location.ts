@@ -18,3 +18,8 @@ export function originOf(value: unknown): SourceLocation | null {
 export function formatLocation({ file, line, column }: SourceLocation): string {
   return `${file}:${line}:${column}`;
 }
+
+/** A place as a sentence names it: `file.ts:12`. */
+export function shortLocation({ file, line }: SourceLocation): string {
+  return `${file.split(/[/\\]/).at(-1)}:${line}`;
+}

@@ -28,7 +28,10 @@ import { isSlice, itemAt, resolveSlice, sliceOf, subscriptIndex } from "./slices
 /** The items, once all that `PyTuple_New` or `PyList_New` left empty are set. */
 export function filled({ items, type }: SequenceObj): readonly Obj[] {
   const hole = items.findIndex((item) => !item);
-  if (hole >= 0) throw crash("bad-argument", `item ${hole} of a ${type.tp_name} was never set`);
+  if (hole >= 0) {
+    const fix = `Set every item of a new ${type.tp_name} before anything else sees it.`;
+    throw crash("bad-argument", `item ${hole} of a ${type.tp_name} was never set`, null, { fix });
+  }
   return items;
 }
 

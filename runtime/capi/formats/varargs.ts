@@ -9,7 +9,13 @@ export class Varargs {
   next(): unknown {
     if (this.#index < this.values.length) return this.values[this.#index++];
     const format = JSON.stringify(this.format);
-    throw crash("bad-argument", `the format ${format} needs more arguments than the ${this.values.length} given`);
+    const fix = "Pass an argument for each unit of the format; units such as s# and O& take two.";
+    throw crash(
+      "bad-argument",
+      `the format ${format} needs more arguments than the ${this.values.length} given`,
+      null,
+      { fix },
+    );
   }
 
   skip(count: number): void {

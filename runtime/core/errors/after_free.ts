@@ -2,6 +2,7 @@ import { DEEDS } from "../lifetime/doubts.ts";
 import type { Obj } from "../objects/object.ts";
 import { crash, describeValue, type ExtensionCrash, innermostSite } from "./crash.ts";
 import type { Place } from "./hint.ts";
+import { fixForFreedObject } from "./ownership_advice.ts";
 
 /** The crash for a use of a freed object, with the places where it was made, freed and used. */
 export function crashAfterFree(
@@ -14,13 +15,15 @@ export function crashAfterFree(
   const used = place?.origin ?? innermostSite();
   const doubt = object.extras?.stored ? object.extras.doubt : null;
   const why = doubt ? `: it was ${DEEDS[doubt.kind]}` : holder ? `, along with the '${holder}' that held it` : "";
+  const isExtraRelease = use === "released" && !doubt;
   return crash(
-    use === "released" && !doubt ? "extra-decref" : "use-after-free",
+    isExtraRelease ? "extra-decref" : "use-after-free",
     `${subject} was ${use} after it was freed${why}`,
     {
       path: place?.path,
       origin: doubt?.site() ?? used,
       related: [["made", object.made], ["freed", site], ["used", used]],
     },
+    isExtraRelease ? {} : { fix: fixForFreedObject(object) },
   );
 }

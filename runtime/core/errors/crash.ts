@@ -4,7 +4,9 @@ import type { ExceptionObj } from "../objects/exception.ts";
 import type { Obj } from "../objects/object.ts";
 import type { TypeObj } from "../objects/type.ts";
 import { currentProcess, thread } from "../state/thread.ts";
+import { fixForMismatch } from "./argument_advice.ts";
 import { type Details, type Hint, hintFor, type Place } from "./hint.ts";
+import { at } from "./naming.ts";
 
 /** Undefined behaviour: C would have crashed or corrupted memory. It is no Python exception; the runtime lives on. */
 export class ExtensionCrash extends Error {
@@ -58,7 +60,9 @@ function remember(crashed: ExtensionCrash): ExtensionCrash {
 function crashAfterFailure(text: string, failure: ExceptionObj, origin: SourceLocation | null): ExtensionCrash {
   const reason = `${text}, after a call failed with ${failure.type.name}: ${currentProcess().services.textOf(failure)}`;
   const rule = failure.hint?.rule === "module-cleared" ? "module-cleared" : "bad-argument";
-  return new ExtensionCrash(reason, hintFor(rule, { origin }, failure.hint ? { fix: failure.hint.fix } : {}));
+  const fix = failure.hint?.fix ??
+    `Check the result of the call${at(failure.site) || " that failed"}, and return NULL or -1 when it is NULL.`;
+  return new ExtensionCrash(reason, hintFor(rule, { origin }, { fix }));
 }
 
 /** A crash at `place`, or else at the extension's innermost frame. */
@@ -70,12 +74,9 @@ export function crash(rule: RuleName, reason: string, place?: Place | null, deta
   const text = running && !reason.includes(running) ? `${running}: ${reason}` : reason;
   const failure = rule === "bad-argument" && reason.endsWith("got NULL") && thread.error;
   if (failure) return remember(crashAfterFailure(text, failure, place?.origin ?? locate(marker)));
-  return remember(
-    new ExtensionCrash(
-      text,
-      hintFor(rule, { path: place?.path, related: place?.related, origin: place?.origin ?? locate(marker) }, details),
-    ),
-  );
+  const fix = rule === "bad-argument" && fixForMismatch(reason, running);
+  const blamed = { path: place?.path, related: place?.related, origin: place?.origin ?? locate(marker) };
+  return remember(new ExtensionCrash(text, hintFor(rule, blamed, { ...fix && { fix }, ...details })));
 }
 
 /** A static type has no metaclass, no dict and none of its base's slots until `PyType_Ready`. */

@@ -3,6 +3,7 @@ import type { SourceLocation } from "../../facts/location.ts";
 import type { Pointer } from "../../facts/structs.ts";
 import { crashAfterFree } from "../errors/after_free.ts";
 import { crash, describeValue, innermostSite, nearbySite } from "../errors/crash.ts";
+import { fixForFreedBlock } from "../errors/ownership_advice.ts";
 import { refusal } from "../errors/report.ts";
 import { noteDoubt } from "../lifetime/doubts.ts";
 import { Obj } from "../objects/object.ts";
@@ -92,7 +93,10 @@ export class Memory {
     const bytes = this.view.getUint32(offset, true);
     if (bytes === 0) return null;
     if (bytes === POINTER_BYTES && this.pointers?.has(offset)) return this.pointers.get(offset);
-    throw crash("bad-argument", `the bytes at offset ${offset} were read as a pointer, but hold other data`);
+    const fix = "Read the field with the type that it was written with, and check that no other field overlaps it.";
+    throw crash("bad-argument", `the bytes at offset ${offset} were read as a pointer, but hold other data`, null, {
+      fix,
+    });
   }
 
   writePointer(offset: number, value: unknown): void {
@@ -136,7 +140,8 @@ export class Address implements Pointer {
     const { owner, made, freed } = this.memory;
     if (owner?.home?.live === false) return crashAfterFree(owner, "used", this.region);
     const related = [["made", made], ["freed", freed!.site], ["used", innermostSite()]] as const;
-    return crash("use-after-free", `${this.region} was used after it was freed`, { related });
+    const fix = fixForFreedBlock(this.memory);
+    return crash("use-after-free", `${this.region} was used after it was freed`, { related }, { fix });
   }
 
   bytes(size: number): Uint8Array {

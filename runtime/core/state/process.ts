@@ -50,6 +50,8 @@ export class Process {
   /** During a trial of `check`, what only luck or other threads would show is noted too. */
   isProbing = false;
   hasCrashed = false;
+  /** How often Python has been ended and started again. */
+  restarts = 0;
   /** What can only be checked once the host's call has ended. */
   readonly checks: (() => void)[] = [];
   /** The blocks of memory that have not been freed, each with the start of its allocator's name. */
@@ -87,6 +89,7 @@ export class Process {
 
   /** `Py_Initialize`, once more. Objects that have outlived the old main interpreter can still be reached. */
   startAgain(): void {
+    this.restarts++;
     this.#nextId = 0;
     this.main = this.newInterpreter("main");
   }
