@@ -14,6 +14,7 @@ import {
 } from "../../core/objects/values.ts";
 import { getOptionalAttribute, lookupSpecial } from "./attributes.ts";
 import { call } from "./call.ts";
+import { hintForLostHash } from "./hash_advice.ts";
 
 /** `Py_LT` to `Py_GE`. */
 export const Comparison = { LT: 0, LE: 1, EQ: 2, NE: 3, GT: 4, GE: 5 } as const;
@@ -56,7 +57,9 @@ export function compareValues<T extends Integer | string>(left: T, right: T, com
 }
 
 export function unhashable(object: Obj): never {
-  throw typeError(`unhashable type: '${object.type.tp_name}'`);
+  const raised = typeError(`unhashable type: '${object.type.tp_name}'`);
+  raised.exception.hint = hintForLostHash(object.type);
+  throw raised;
 }
 
 export function hash(object: Obj): Integer {

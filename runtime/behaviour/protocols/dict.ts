@@ -27,7 +27,10 @@ function hashOfKey(holder: Keyed, key: Obj): Integer {
   } catch (thrown) {
     if (!isRaised(thrown, "TypeError") || thrown.exception.type !== exceptionTypes.TypeError) throw thrown;
     const details = { qualified: qualifiedIfShown(key.type), problem: exceptionText(thrown.exception) };
-    throw worded("unhashable-key", { ...details, role: holder instanceof DictObj ? "dict key" : holder.keyRole });
+    const role = holder instanceof DictObj ? "dict key" : holder.keyRole;
+    const raised = worded("unhashable-key", { ...details, role });
+    raised.exception.hint = thrown.exception.hint;
+    throw raised;
   }
 }
 

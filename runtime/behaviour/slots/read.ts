@@ -9,6 +9,7 @@ import { currentProfile } from "../../core/state/thread.ts";
 import { type KnownEntry, SlotEntry } from "../../core/objects/slot_entry.ts";
 import { knownSlots, type Slot } from "../../facts/slots/known.ts";
 import { INVALID_SLOT_ID, SLOTS } from "../../facts/slots/table.ts";
+import { fixForRepeat } from "./advice.ts";
 import { freezeStatic, type RawSlot, slotValue, useArray } from "./values.ts";
 
 export type Owner = "type" | "module";
@@ -131,7 +132,7 @@ export class SlotReader {
       if (warns) caution("null-slot/deprecated", this.#details(entry), entry);
     }
     if (earlier && slot.repeats !== "allow") {
-      const details = { id: slot.id };
+      const details = { id: slot.id, fix: fixForRepeat(earlier) };
       if (slot.repeats === "deprecate") {
         if (warns) caution("repeated-slot/deprecated", this.#details(entry, details), entry);
       } else if (slot.repeats === "refuse" || isSet(earlier.value)) {

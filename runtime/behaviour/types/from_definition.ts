@@ -24,6 +24,7 @@ import { checkStruct } from "../slots/values.ts";
 import { allocateType, setResolutionOrder } from "./construct.ts";
 import { TypeDefinition } from "./definition.ts";
 import { layoutBase, resolutionOrder, winningMetaclass } from "./hierarchy.ts";
+import { fixForMetaclassWithNew, fixForMutableBase, fixForNonMetaclass } from "./hierarchy_advice.ts";
 import { checkLayout, planLayout } from "./layout.ts";
 import { addGetSets, addMethods } from "./methods.ts";
 import { qualifiedIfShown, splitDoc } from "./names.ts";
@@ -72,7 +73,10 @@ function basesOf(definition: TypeDefinition, argument: Obj | null | undefined): 
   const place = placeOfBases(definition, argument);
   if (several && single && bothBaseSlotsWarn) caution("both-base-slots", { name: definition.name! }, place);
   const nullBase = !argument && !several && !single && !baseSlotsAlike && definition.entries.get("tp_base");
-  if (nullBase) throw crash("bad-argument", "Py_tp_base is NULL, and is used as the base", nullBase);
+  if (nullBase) {
+    const fix = "Make the base before this type and put it in the slot, or leave the slot out to extend `object`.";
+    throw crash("bad-argument", "Py_tp_base is NULL, and is used as the base", nullBase, { fix });
+  }
   const given = argument ?? use(several ?? single ?? objectType, place);
   if (!baseSlotsAlike && !argument) {
     if (!several) return tuple([given]);
@@ -89,7 +93,8 @@ function checkImmutability(definition: TypeDefinition, bases: readonly Obj[]): v
   if (!(definition.flags & TypeFlag.IMMUTABLETYPE)) return;
   for (const base of bases) {
     if (!(base instanceof TypeObj) || base.has(TypeFlag.IMMUTABLETYPE)) continue;
-    const details = { name: definition.name!, base: base.tp_name, qualified: qualifiedIfShown(base) };
+    const name = definition.name!;
+    const details = { name, base: base.tp_name, qualified: qualifiedIfShown(base), fix: fixForMutableBase(name, base) };
     if (currentProfile().policies.mutableBaseRefused) refuse("mutable-base", details, definition.at("tp_flags"));
     else caution("mutable-base/deprecated", details, definition.at("tp_flags"));
   }
@@ -103,11 +108,14 @@ function metaclassOf(definition: TypeDefinition, bases: readonly Obj[], given: S
     place,
   );
   if (!metaclass.isSubtypeOf(typeType)) {
-    throw refusal("metaclass-conflict/not-a-type", { metaclass: repr(metaclass) }, place);
+    const details = { metaclass: repr(metaclass), fix: fixForNonMetaclass(metaclass) };
+    throw refusal("metaclass-conflict/not-a-type", details, place);
   }
   if (metaclass.slots.tp_new && metaclass.slots.tp_new !== typeType.slots.tp_new) {
-    if (given.namesMetaclass || currentProfile().policies.metaclassNewRefused) refuse("metaclass-with-new", {}, place);
-    else caution("metaclass-with-new/deprecated", { name: definition.name! }, place);
+    const details = { name: definition.name!, fix: fixForMetaclassWithNew(metaclass, bases) };
+    const isRefused = given.namesMetaclass || currentProfile().policies.metaclassNewRefused;
+    if (isRefused) refuse("metaclass-with-new", details, place);
+    else caution("metaclass-with-new/deprecated", details, place);
   }
   return metaclass;
 }

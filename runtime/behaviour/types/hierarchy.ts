@@ -10,6 +10,13 @@ import { TypeObj } from "../../core/objects/type.ts";
 import { call } from "../protocols/call.ts";
 import { itemsOf } from "../protocols/iteration.ts";
 import { bind } from "../protocols/attributes.ts";
+import {
+  fixForFinalBase,
+  fixForLayoutConflict,
+  fixForMetaclassConflict,
+  fixForOrder,
+  fixForRepeatedBase,
+} from "./hierarchy_advice.ts";
 import { qualifiedIfShown } from "./names.ts";
 
 /** The most derived of a metaclass and those of the bases. */
@@ -19,7 +26,9 @@ export function winningMetaclass(metaclass: TypeObj, bases: readonly Obj[], plac
     const { type } = base;
     if (type === nullType) throw notReady(base, "given as a base");
     if (winner.isSubtypeOf(type)) continue;
-    if (!type.isSubtypeOf(winner)) throw refusal("metaclass-conflict", {}, place);
+    if (!type.isSubtypeOf(winner)) {
+      throw refusal("metaclass-conflict", { fix: fixForMetaclassConflict(winner, base, bases) }, place);
+    }
     winner = type;
   }
   return winner;
@@ -38,9 +47,12 @@ export function layoutBase(bases: readonly Obj[], place?: Place): TypeObj {
     if (!(base instanceof TypeObj)) throw refusal("bad-bases", { type: qualifiedIfShown(base.type) }, place);
     if (base.type === nullType) throw notReady(base, "given as a base");
     if (!base.has(TypeFlag.READY)) base.makeReady();
-    if (!base.has(TypeFlag.BASETYPE)) refuse("final-base", { base: base.tp_name }, place);
+    if (!base.has(TypeFlag.BASETYPE)) refuse("final-base", { base: base.tp_name, fix: fixForFinalBase(base) }, place);
     if (best && solidBase(best).isSubtypeOf(solidBase(base))) continue;
-    if (best && !solidBase(base).isSubtypeOf(solidBase(best))) throw refusal("layout-conflict", {}, place);
+    if (best && !solidBase(base).isSubtypeOf(solidBase(best))) {
+      const fix = fixForLayoutConflict([best, solidBase(best)], [base, solidBase(base)]);
+      throw refusal("layout-conflict", { fix }, place);
+    }
     best = base;
   }
   return best!;
@@ -51,16 +63,18 @@ export function linearize(type: TypeObj, place?: Place): TypeObj[] {
   const { bases } = type;
   if (bases.length === 1) return [type, ...bases[0].mro];
   const repeated = bases.find((base, index) => bases.includes(base, index + 1));
-  if (repeated) throw refusal("inconsistent-mro/duplicate", { base: repeated.name }, place);
+  if (repeated) {
+    throw refusal("inconsistent-mro/duplicate", { base: repeated.name, fix: fixForRepeatedBase(repeated) }, place);
+  }
   const order = [type];
   let pending = [...bases.map((base) => base.mro), bases].filter((list) => list.length);
   while (pending.length) {
     const heads = pending.map((list) => list[0]);
     const next = heads.find((head) => !pending.some((list) => list.includes(head, 1)));
     if (!next) {
-      throw refusal("inconsistent-mro", {
-        bases: [...new Set(heads)].map(({ name }) => name).join(", "),
-      }, place);
+      const stuck = [...new Set(heads)];
+      const details = { bases: stuck.map(({ name }) => name).join(", "), fix: fixForOrder(bases, stuck) };
+      throw refusal("inconsistent-mro", details, place);
     }
     order.push(next);
     pending = pending.map((list) => list[0] === next ? list.slice(1) : list).filter((list) => list.length);

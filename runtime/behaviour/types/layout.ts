@@ -13,6 +13,7 @@ import type { PyMemberDef } from "../../facts/structs.ts";
 import { typeDataOffset } from "../instances/layout.ts";
 import { placeOfRow } from "../slots/values.ts";
 import type { TypeDefinition } from "./definition.ts";
+import { fixForSmallSize, fixForVariableSizeBase } from "./layout_advice.ts";
 
 export interface PlannedLayout {
   layout: Layout;
@@ -60,7 +61,7 @@ export function planLayout(definition: TypeDefinition, base: TypeObj): PlannedLa
   const { extraSize, itemsize, members: rows } = definition;
   const dataOffset = typeDataOffset(base);
   if (extraSize && base.tp_itemsize && !mayExtendItems(definition, base)) {
-    refuse("variable-size-base", {}, definition.at("tp_extra_basicsize"));
+    refuse("variable-size-base", { fix: fixForVariableSizeBase(base) }, definition.at("tp_extra_basicsize"));
   }
   const basicsize = extraSize
     ? dataOffset + alignUp(extraSize, currentProfile().sizes.maxAlign)
@@ -85,7 +86,7 @@ export function checkBounds(type: TypeObj, definition: TypePlaces): void {
   const { tp_name: name, base } = type;
 
   if (size < base!.tp_basicsize) {
-    const details = { name, size, base: base!.tp_name, baseSize: base!.tp_basicsize };
+    const details = { name, size, base: base!.tp_name, baseSize: base!.tp_basicsize, fix: fixForSmallSize(type) };
     refuse("basicsize-too-small", details, definition.at("tp_basicsize"));
   }
   const checkOffset = (field: string, offset: number): void => {

@@ -1,8 +1,11 @@
-// What extension code asks of a type: its slots, its module, and a base by token.
+// What extension code asks of a type: its slots, its module, its items, and a base by token.
 import { crash } from "../../core/errors/crash.ts";
 import { addFinding } from "../../core/errors/findings.ts";
 import { hintFor } from "../../core/errors/hint.ts";
+import { nameType } from "../../core/errors/naming.ts";
+import { Raised } from "../../core/errors/raised.ts";
 import { refusal } from "../../core/errors/report.ts";
+import type { Address } from "../../core/memory/memory.ts";
 import { ModuleObj } from "../../core/objects/module.ts";
 import { byField } from "../../core/objects/natives.ts";
 import { immortal, type Obj } from "../../core/objects/object.ts";
@@ -11,7 +14,10 @@ import { tuple } from "../../core/objects/values.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { knownSlots } from "../../facts/slots/known.ts";
 import { inspectModuleLookup } from "../inspection.ts";
+import { itemData } from "../instances/layout.ts";
 import { expose, isSignature } from "../slots/adapters.ts";
+import { fixForItemsNotAtEnd } from "./layout_advice.ts";
+import { fixForNoModule, fixForToken } from "./module_advice.ts";
 
 export function getSlot(type: TypeObj, id: number): unknown {
   const profile = currentProfile();
@@ -57,17 +63,18 @@ function noteIfCleared({ wasGarbage, tp_name }: TypeObj): void {
 }
 
 export function moduleOfType(type: TypeObj): Obj {
-  if (!type.isHeapType) throw refusal("module-not-in-mro/static", { name: type.tp_name });
+  if (!type.isHeapType) throw refusal("module-not-in-mro/static", { name: type.tp_name, fix: fixForNoModule(type) });
   noteIfCleared(type);
   if (type.module) return type.module;
-  const raised = refusal("module-not-in-mro/none", { name: type.tp_name });
+  const raised = refusal("module-not-in-mro/none", { name: type.tp_name, fix: fixForNoModule(type) });
   if (type.wasGarbage) raised.exception.hint = hintFor("module-cleared");
   throw raised;
 }
 
 export function asModuleOfType(module: Obj, type: TypeObj): ModuleObj {
   if (module instanceof ModuleObj) return module;
-  throw crash("bad-argument", `the module of '${type.tp_name}' is a '${module.type.tp_name}' object`);
+  const fix = `Make ${nameType(type)} with the module object that the exec function is given.`;
+  throw crash("bad-argument", `the module of '${type.tp_name}' is a '${module.type.tp_name}' object`, null, { fix });
 }
 
 export function moduleByToken(type: TypeObj, token: unknown): ModuleObj {
@@ -78,7 +85,19 @@ export function moduleByToken(type: TypeObj, token: unknown): ModuleObj {
     noteIfCleared(base);
     if (base.module && asModuleOfType(base.module, base).token === token) return base.module as ModuleObj;
   }
-  throw refusal("module-not-in-mro", { name: type.tp_name });
+  throw refusal("module-not-in-mro", { name: type.tp_name, fix: fixForToken(type, token) });
+}
+
+/** `PyObject_GetItemData`. */
+export function itemsAtEnd(object: Obj): Address {
+  try {
+    return itemData(object);
+  } catch (thrown) {
+    if (thrown instanceof Raised && thrown.exception.hint?.rule === "items-not-at-end") {
+      thrown.exception.hint = { ...thrown.exception.hint, fix: fixForItemsNotAtEnd(object.type) };
+    }
+    throw thrown;
+  }
 }
 
 export function baseByToken(type: TypeObj, token: unknown): TypeObj | null {

@@ -97,7 +97,11 @@ export function newFunction(
   const method = methodFrom(def);
   if (!hasValidConvention(method)) refuse("bad-method-flags", { name: method.name }, placeOfRow(def, holder));
   else if (method.flags & Flag.METHOD && !definingClass) {
-    refuse("bad-method-flags/no-class", {}, placeOfRow(def, holder));
+    refuse(
+      "bad-method-flags/no-class",
+      { fix: "Drop METH_METHOD: only a method of a class has a defining class." },
+      placeOfRow(def, holder),
+    );
   }
   return new FunctionObj(method, self, moduleName, definingClass);
 }
@@ -105,7 +109,9 @@ export function newFunction(
 function descriptorFor(type: TypeObj, def: PyMethodDef, holder: Place): Obj {
   const flags = def.ml_flags ?? 0;
   if (flags & Flag.CLASS) {
-    if (flags & Flag.STATIC) refuse("bad-method-flags/both", {}, placeOfRow(def, holder));
+    if (flags & Flag.STATIC) {
+      refuse("bad-method-flags/both", { fix: "Keep either METH_CLASS or METH_STATIC." }, placeOfRow(def, holder));
+    }
     return new MethodDescriptor(type, methodFrom(def), classMethodDescriptorType);
   }
   if (flags & Flag.STATIC) {

@@ -16,6 +16,7 @@ import { hasWrapper, specialMethodsOf } from "../slots/special_methods.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { NEW_METHOD } from "./construct.ts";
 import { inherit } from "./inherit.ts";
+import { fixForManagedWithOffset, fixForManagedWithoutGc, fixForMissingTraverse } from "./layout_advice.ts";
 import { splitDoc } from "./names.ts";
 
 function settleNew(type: TypeObj): void {
@@ -68,15 +69,19 @@ export function finishReadying(type: TypeObj, place?: Place, freePlace = place):
   if (collected && type.has(Flag.BASETYPE) && (type.slots.tp_free ?? freeObject) === freeObject) {
     refuse("gc-with-plain-free", { name }, freePlace);
   }
-  for (const { bit, flag, key, field } of MANAGED) {
+  for (const part of MANAGED) {
+    const { bit, flag, key, field } = part;
     if (!type.has(bit)) continue;
     // ModuleSpec is an ordinary Python class, so it has this build's marker for each managed offset.
     const marker = layouts.ModuleSpec[key];
-    if (type.layout[key] && type.layout[key] !== marker) refuse("managed-with-offset", { name, flag, field }, place);
+    if (type.layout[key] && type.layout[key] !== marker) {
+      refuse("managed-with-offset", { name, flag, field, fix: fixForManagedWithOffset(type, part) }, place);
+    }
     type.ownLayout = { ...type.layout, [key]: marker };
     if (collected) continue;
-    if (policies.managedNeedsGc) refuse("managed-without-gc", { name, flag }, place);
-    else type.flaw = `has ${flag} but not Py_TPFLAGS_HAVE_GC, so it is freed at the wrong address`;
+    if (policies.managedNeedsGc) {
+      refuse("managed-without-gc", { name, flag, fix: fixForManagedWithoutGc(type, part) }, place);
+    } else type.flaw = `has ${flag} but not Py_TPFLAGS_HAVE_GC, so it is freed at the wrong address`;
   }
   if (type.has(Flag.MANAGED_DICT)) {
     if (!type.isHeapType) refuse("managed-in-static-type", { name }, place);
@@ -86,7 +91,9 @@ export function finishReadying(type: TypeObj, place?: Place, freePlace = place):
   if (!collected && destroyer?.has(Flag.HAVE_GC)) {
     type.flaw = `lacks Py_TPFLAGS_HAVE_GC, so the dealloc of '${destroyer.tp_name}' unlinks a header that is not there`;
   }
-  if (collected && !type.slots.tp_traverse) refuse("gc-without-traverse", { name }, place);
+  if (collected && !type.slots.tp_traverse) {
+    refuse("gc-without-traverse", { name, fix: fixForMissingTraverse(type) }, place);
+  }
   const { dictoffset, basicsize } = type.layout;
   if (!type.has(Flag.MANAGED_DICT) && dictoffset < layouts.object.basicsize && dictoffset + basicsize <= 0) {
     refuse("offset-out-of-bounds/negative", { name }, place);

@@ -21,6 +21,7 @@ import { inspectStaticType } from "../inspection.ts";
 import { checkStruct, rowsOf } from "../slots/values.ts";
 import { setResolutionOrder } from "./construct.ts";
 import { resolutionOrder } from "./hierarchy.ts";
+import { fixForHeapBase } from "./hierarchy_advice.ts";
 import { memberFrom } from "./layout.ts";
 import { addGetSets, addMethods } from "./methods.ts";
 import { addMembers, fillAndInherit, finishReadying } from "./ready.ts";
@@ -74,7 +75,10 @@ export class StaticTypeObj extends TypeObj {
     const interpreter = currentInterpreter();
     // A library that is given as an object may serve several runtimes, each of which stands for a new process.
     if (this.#readier?.process === interpreter.process) return this.#checkSharing(interpreter);
-    if (this.#isReadying) throw crash("bad-argument", `the static type '${this.tp_name}' is its own base`, this);
+    if (this.#isReadying) {
+      const fix = "Follow tp_base from this type, and break the ring.";
+      throw crash("bad-argument", `the static type '${this.tp_name}' is its own base`, this, { fix });
+    }
     this.#isReadying = true;
     try {
       traced("type", this.tp_name ?? "", () => ready(this));
@@ -152,7 +156,10 @@ function takeBases(type: StaticTypeObj): void {
   const order = resolutionOrder(type, type);
   immortal(() => setResolutionOrder(type, order));
   const onHeap = order.find((each) => each.isHeapType);
-  if (onHeap) throw refusal("heap-base-of-static-type", { name: type.tp_name, base: onHeap.tp_name }, type);
+  if (onHeap) {
+    const details = { name: type.tp_name, base: onHeap.tp_name, fix: fixForHeapBase(type, onHeap) };
+    throw refusal("heap-base-of-static-type", details, type);
+  }
 }
 
 function addOwnAttributes(type: StaticTypeObj): void {

@@ -7,6 +7,7 @@ import { TypeObj } from "../../core/objects/type.ts";
 import { TypeFlag } from "../../facts/flags.ts";
 import { quote } from "../protocols/text.ts";
 import { updateSlotsNamed } from "../slots/update.ts";
+import { fixForFreezing } from "./hierarchy_advice.ts";
 import { qualifiedIfShown } from "./names.ts";
 
 function missing(type: TypeObj, name: string): unknown {
@@ -44,6 +45,9 @@ export function setTypeAttribute(type: TypeObj, name: string, value: Obj | null)
 /** `PyType_Freeze`. */
 export function freezeType(type: TypeObj): void {
   const mutable = type.mro.slice(1).find((base) => !base.has(TypeFlag.IMMUTABLETYPE));
-  if (mutable) refuse("mutable-base/freeze", { name: type.tp_name, qualified: qualifiedIfShown(mutable) });
+  if (mutable) {
+    const fix = fixForFreezing(type, mutable);
+    refuse("mutable-base/freeze", { name: type.tp_name, qualified: qualifiedIfShown(mutable), fix });
+  }
   type.flags |= TypeFlag.IMMUTABLETYPE;
 }
