@@ -2,6 +2,7 @@
 import type Punycode from "punycode";
 import { withName } from "../runtime/behaviour/builtins/importlib.ts";
 import { moduleFromSlots } from "../runtime/behaviour/modules/create.ts";
+import { countingRuns } from "../runtime/behaviour/modules/reruns.ts";
 import { quote } from "../runtime/behaviour/protocols/text.ts";
 import { ExtensionCrash } from "../runtime/core/errors/crash.ts";
 import { Raised } from "../runtime/core/errors/raised.ts";
@@ -88,11 +89,13 @@ function noteDraft(thrown: unknown, hook: unknown, slots: unknown): void {
 export function runExportHook(extension: Extension, hook: unknown): Obj {
   let slots: unknown = null;
   try {
-    slots = enter(hook, currentProfile().policies.exportHookTakesSpec ? extension.spec : undefined);
-    if (slots !== null && !Array.isArray(slots)) throw badReturn(hook, slots, "a slot array or null");
-    if (!slots || thread.error) {
-      throw failure(hook, !slots, { name: "export", details: () => ({ module: quote(extension.name) }) });
-    }
+    countingRuns("export hook", hook, extension.name, () => {
+      slots = enter(hook, currentProfile().policies.exportHookTakesSpec ? extension.spec : undefined);
+      if (slots !== null && !Array.isArray(slots)) throw badReturn(hook, slots, "a slot array or null");
+      if (!slots || thread.error) {
+        throw failure(hook, !slots, { name: "export", details: () => ({ module: quote(extension.name) }) });
+      }
+    });
     const module = moduleFromSlots(slots, extension.spec, true);
     if (module instanceof ModuleObj && !module.token) {
       module.token = slots;

@@ -1,6 +1,7 @@
 // `PyInit_`: multi-phase modules, and single-phase ones with the process-wide cache that re-imports them.
 import { moduleFromDef, newModule } from "../runtime/behaviour/modules/create.ts";
 import { checkInterpreter, InterpreterSupport, settleGil } from "../runtime/behaviour/modules/isolation.ts";
+import { countingRuns } from "../runtime/behaviour/modules/reruns.ts";
 import { dictUpdate } from "../runtime/behaviour/protocols/dict.ts";
 import { writeUnraisable } from "../runtime/core/errors/findings.ts";
 import { Raised } from "../runtime/core/errors/raised.ts";
@@ -14,6 +15,7 @@ import { DictObj, str } from "../runtime/core/objects/values.ts";
 import type { InterpreterState } from "../runtime/core/state/interpreter.ts";
 import { currentInterpreter, currentProcess, thread, within } from "../runtime/core/state/thread.ts";
 import { originOf } from "../runtime/facts/location.ts";
+import { RULES } from "../runtime/facts/rules.ts";
 import type { PyModuleDef } from "../runtime/facts/structs.ts";
 import type { Extension } from "./hooks.ts";
 
@@ -31,6 +33,10 @@ function isSinglePhase({ isAscii }: Extension, result: Obj): boolean {
 
 /** Calls the hook, and checks that it gave a def or a module that was made from one. */
 export function callInitHook(extension: Extension, hook: unknown): ModuleDefObj | SinglePhaseModule {
+  return countingRuns("init hook", hook, extension.encodedName, () => callAndCheck(extension, hook));
+}
+
+function callAndCheck(extension: Extension, hook: unknown): ModuleDefObj | SinglePhaseModule {
   const process = currentProcess();
   const details = { name: extension.encodedName };
   const place = { origin: originOf(hook) };
@@ -97,7 +103,8 @@ export class InitHooks {
         : register(extension, result.def, result);
     }
     const declared = module instanceof ModuleObj ? module : null;
-    settleGil(extension.name, declared?.requiresGil ?? true, declared?.definition?.at("mod_gil") ?? place);
+    const imported = result instanceof ModuleObj ? "single-phase" : declared ? "multi-phase" : "no module";
+    settleGil(extension.name, declared?.requiresGil ?? true, declared?.definition?.at("mod_gil") ?? place, imported);
     return module;
   }
 
@@ -119,8 +126,12 @@ export class InitHooks {
       });
     } catch (thrown) {
       if (!(thrown instanceof Raised)) throw thrown;
-      within(process.main, () => writeUnraisable(thrown.exception));
-      throw refusal("init-failed-in-main", {}, { origin: thrown.exception.site ?? originOf(hook) });
+      const { type, hint, site } = thrown.exception;
+      const text = within(process.main, () => writeUnraisable(thrown.exception));
+      const fix = `In the main interpreter, the hook raised ${type.name} (${text}). ${
+        (hint ?? RULES["extension-raised"]).fix
+      }`;
+      throw refusal("init-failed-in-main", { fix }, { origin: site ?? originOf(hook) });
     } finally {
       tracer()?.({ event: "switch", from: "main", to: kind, why: "the hook has returned" });
     }

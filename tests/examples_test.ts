@@ -8,7 +8,8 @@ const PRINTS = {
     "increment() = 1",
     "increment() = 2",
     "in an isolated subinterpreter, ImportError: module counter does not support loading in subinterpreters",
-    "fix: Keep all state in the module, then set Py_mod_multiple_interpreters to Py_MOD_PER_INTERPRETER_GIL_SUPPORTED.",
+    "fix: The module has no Py_mod_multiple_interpreters slot, which means Py_MOD_MULTIPLE_INTERPRETERS_SUPPORTED; " +
+    "an isolated interpreter needs Py_MOD_PER_INTERPRETER_GIL_SUPPORTED. Keep all state in the module, then add the slot.",
   ],
   "module_state.ts": ["first: 2", "second: 1"],
   "token.ts": ["Ticket 1", "Express 2", "Ticket 3"],

@@ -1,8 +1,9 @@
 // What `slotlab/capi` is for one build, and the check of a unit's undefined symbols against it.
-import { basename } from "node:path";
 import * as capi from "../../runtime/capi/mod.ts";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { refusal } from "../../runtime/core/errors/report.ts";
+import { shortLocation } from "../../runtime/facts/location.ts";
+import { fixForMissingSymbol } from "../../runtime/facts/profiles/availability.ts";
 import {
   abiInfoFor,
   type BuildTarget,
@@ -121,7 +122,7 @@ function firstOfEachName(uses: readonly Use[]): Use[] {
 
 /** The loader's message names one symbol, so the hint lists the rest. */
 function alsoMissing({ sites }: Unit, others: readonly Use[]): string {
-  const places = others.map(({ name, site }) => `${name} (${basename(sites[site].file)}:${sites[site].line})`);
+  const places = others.map(({ name, site }) => `${name} (${shortLocation(sites[site])})`);
   return others.length ? ` Also missing: ${places.join(", ")}.` : "";
 }
 
@@ -154,7 +155,8 @@ export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget
   const hasDraftHook = !profile.policies.exportHookTakesSpec && HOOK_WITH_PARAMETER.test(unit.code);
   const note = draft ? DRAFT_NAMES[draft.name] : hasDraftHook && DRAFT_HOOK_TAKES_SPEC;
   const hint = raised.exception.hint!;
-  const fix = hint.fix + alsoMissing(unit, unlinked.filter((use) => use !== missing));
+  const remedy = draft ? null : fixForMissingSymbol(missing.name, profile);
+  const fix = (remedy ?? hint.fix) + alsoMissing(unit, unlinked.filter((use) => use !== missing));
   raised.exception.hint = { ...hint, fix, ...note && { draft: note } };
   throw raised;
 }

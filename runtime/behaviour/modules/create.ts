@@ -40,7 +40,8 @@ export function newModule(name: Obj): ModuleObj {
 export function addFunctions(target: Obj, moduleName: Obj, table: unknown, holder?: Place): void {
   for (const def of methodRows(table, holder)) {
     if (def.ml_flags! & (MethodFlag.CLASS | MethodFlag.STATIC)) {
-      refuse("bad-method-flags/module", {}, placeOfRow(def, holder));
+      const fix = `Drop METH_CLASS and METH_STATIC from "${def.ml_name}": a module's function is given the module.`;
+      refuse("bad-method-flags/module", { fix }, placeOfRow(def, holder));
     }
     setAttribute(target, def.ml_name!, newFunction(def, target, moduleName, null, holder));
   }

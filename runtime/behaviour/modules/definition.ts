@@ -5,6 +5,7 @@ import type { KnownEntry } from "../../core/objects/slot_entry.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { originOf } from "../../facts/location.ts";
 import type { PyABIInfo, PyModuleDef } from "../../facts/structs.ts";
+import { fixForRepeat } from "../slots/advice.ts";
 import { SlotReader } from "../slots/read.ts";
 import { checkAbi } from "./abi.ts";
 
@@ -71,7 +72,9 @@ export class ModuleDefinition {
     if (field === "mod_abi") checkAbi(value as PyABIInfo, name, entry);
     if (field === "mod_exec") {
       if (value === null && entry.slot.nulls === "deprecate") return;
-      if (!def && this.execs.length) return refuse("repeated-slot/exec", { name }, entry);
+      if (!def && this.execs.length) {
+        return refuse("repeated-slot/exec", { name, fix: fixForRepeat(this.execs[0]) }, entry);
+      }
       this.execs.push(entry);
     }
     this.entries.set(field, entry);

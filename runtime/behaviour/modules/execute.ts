@@ -14,6 +14,7 @@ import type { KnownEntry } from "../../core/objects/slot_entry.ts";
 import { SlotReader } from "../slots/read.ts";
 import { currentProfile, thread } from "../../core/state/thread.ts";
 import { qualifiedIfShown } from "../types/names.ts";
+import { countingRuns } from "./reruns.ts";
 
 export function asModule(object: Obj, variant: "argument" | "exec-def" | "legacy"): ModuleObj {
   if (object instanceof ModuleObj) return object;
@@ -35,13 +36,17 @@ export function allocateState(module: ModuleObj, size: number): void {
 
 function runExec(module: ModuleObj, entry: KnownEntry): void {
   const code = entry.value;
-  if (!code) throw crash("bad-argument", "the exec slot is NULL, and was called", entry);
+  if (!code) {
+    const fix = "Give Py_mod_exec a function, or leave the slot out.";
+    throw crash("bad-argument", "the exec slot is NULL, and was called", entry, { fix });
+  }
   const name = module.name ?? "?";
-  traced("exec", name, () => {
+  const run = (): void => {
     const failed = integerResult(code, enter(code, module)) !== 0;
     if (!failed && !thread.error) return;
     throw failure(code, failed, { name: "exec", place: entry, details: () => ({ name, module: repr(module) }) });
-  });
+  };
+  traced("exec", name, () => countingRuns("exec function", code, name, run));
 }
 
 /** `PyModule_Exec`. */

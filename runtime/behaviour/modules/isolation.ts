@@ -3,6 +3,7 @@ import type { Place } from "../../core/errors/hint.ts";
 import { caution, refusal } from "../../core/errors/report.ts";
 import { tracer } from "../../core/errors/trace.ts";
 import { currentInterpreter, currentProfile } from "../../core/state/thread.ts";
+import { fixForGil, fixForInterpreter, type Imported } from "./isolation_advice.ts";
 
 /** The values of `Py_mod_multiple_interpreters`. */
 export const InterpreterSupport = { NONE: 0, SHARED_GIL: 1, OWN_GIL: 2 } as const;
@@ -17,12 +18,12 @@ export function checkInterpreter(name: string, support: number, place?: Place, i
   const why = checksExtensions ? problem || "the module supports this kind" : "a legacy interpreter does not check";
   tracer()?.({ event: "check", check: "multiple interpreters", passed, why });
   if (passed) return;
-  const fix = "A single-phase module cannot declare that. Port it to PyModExport_, or return PyModuleDef_Init(def).";
-  throw refusal("subinterpreter-unsupported", isSinglePhase ? { name, fix } : { name }, place);
+  const fix = fixForInterpreter(kind, support, place, isSinglePhase);
+  throw refusal("subinterpreter-unsupported", { name, fix }, place);
 }
 
 /** On a free-threaded build, a module that needs the GIL turns it on for good, unless `PYTHON_GIL` has decided. */
-export function settleGil(name: string, requiresGil: boolean, place?: Place): void {
+export function settleGil(name: string, requiresGil: boolean, place?: Place, imported: Imported = "multi-phase"): void {
   const { gil, process } = currentInterpreter();
   if (!process.profile.freeThreaded) return;
   const turnsOn = requiresGil && !gil.enabled && process.forcedGil === null;
@@ -32,7 +33,7 @@ export function settleGil(name: string, requiresGil: boolean, place?: Place): vo
   tracer()?.({ event: "check", check: "GIL", passed: !turnsOn, why });
   if (!turnsOn) return;
   gil.enabled = true;
-  caution("gil-enabled", { name }, place);
+  caution("gil-enabled", { name, fix: fixForGil(place, imported) }, place);
 }
 
 /** What a value of `Py_mod_gil` means. `Py_MOD_GIL_USED` is 0, and `Py_MOD_GIL_NOT_USED` 1. */
