@@ -1,7 +1,7 @@
 // A hint names the things involved, and the cause at hand.
 import assert from "node:assert/strict";
 import { defineProfile, Runtime } from "slotlab";
-import { inspectExtension } from "../importer/inspect.ts";
+import { inspectExtension } from "../importer/check/inspect.ts";
 import { BASETYPE, exec, init, method, moduleSlots, OWN_GIL, withImports } from "./rules/templates.ts";
 import { folderWith, ROOT } from "./support.ts";
 
