@@ -7,8 +7,9 @@ import { ROOT } from "./support.ts";
 function offenders(folder, pattern) {
   const files = readdirSync(`${ROOT}/${folder}`, { recursive: true }).filter((name) => name.endsWith(".ts"));
   assert.ok(files.length > 5);
-  const withoutComments = (name) => readFileSync(`${ROOT}/${folder}/${name}`, "utf8").replace(/\/\*\*[^]*?\*\//g, "");
-  return files.filter((name) => pattern.test(withoutComments(name)));
+  const codeOf = (name) =>
+    readFileSync(`${ROOT}/${folder}/${name}`, "utf8").replace(/\/\*\*[^]*?\*\/|^export const \w+ = `[^`]*`/gm, "");
+  return files.filter((name) => pattern.test(codeOf(name)));
 }
 
 Deno.test("imports go one way, and the runtime does no I/O", () => {

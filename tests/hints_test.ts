@@ -147,7 +147,7 @@ Deno.test("under check, a GC flag that is inherited without a traverse is traced
 Deno.test("a block that is freed twice gets no advice on references", () => {
   using runtime = runtimeWith(lines("const block = PyMem_Malloc(8);", "PyMem_Free(block), PyMem_Free(block);"));
   const hint = hintOf(() => runtime.main.import("demo"));
-  assertHint(hint, "use-after-free", ["Free it once"]);
+  assertHint(hint, "use-after-free", ["Free it after its last use"]);
   assert.doesNotMatch(hint.fix, /Py_INCREF/);
 });
 

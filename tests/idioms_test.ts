@@ -77,3 +77,25 @@ leakFreeTest("a list keeps what an iterator gave before it failed", (main) => {
   assertRaises(() => list.method("extend", iterator), "ValueError: late");
   assert.equal(list.repr(), "[0, 1]");
 });
+
+Deno.test("a struct in a struct keeps its tail padding, and a field has an address", () => {
+  const Base = py.struct({ ob_base: "PyObject", flag: "char" });
+  const Child = py.struct({ base: Base, more: "char", limit: "Py_ssize_t" });
+  assert.deepEqual([Base.size, Child.offsetof("more"), Child.size], [24, 24, 40]);
+  new Runtime().main.run(() => {
+    const [block, args] = [py.PyMem_Calloc(1, Child.size), py.Py_BuildValue("(i)", 7)];
+    Child.at(block).base.flag = 1;
+    py.PyArg_ParseTuple(args, "n", Child.addressOf(block, "limit"));
+    assert.deepEqual([Base.at(block).flag, Child.at(block).limit], [1, 7]);
+    return args;
+  });
+});
+
+Deno.test("the repr of an ImportError shows its name from 3.15 on", () => {
+  const reprOn = (profile) => {
+    const { main } = new Runtime({ profile });
+    const error = main.import("builtins").method("ImportError", "a");
+    return error.set("name", "n"), error.repr();
+  };
+  assert.deepEqual(["cpython-3.14", "cpython-3.15"].map(reprOn), ["ImportError('a')", "ImportError('a', name='n')"]);
+});

@@ -93,6 +93,13 @@ leakFreeTest("a memoryview writes through to its exporter", (main) => {
   operator.method("setitem", view, -1, 7);
   operator.method("setitem", view, builtins.method("slice", 0, 2), new Uint8Array([1, 2]));
   assert.deepEqual([...data], [1, 2, 0, 7]);
+  const bytes = view.method("tobytes");
+  assert.equal(operator.method("eq", view, bytes).toJS(), true);
+  assert.equal(
+    builtins.method("hash", builtins.method("memoryview", bytes)).repr(),
+    builtins.method("hash", bytes).repr(),
+  );
+  assertRaises(() => builtins.method("hash", view), "ValueError: cannot hash writable memoryview object");
   assertRaises(() => operator.method("setitem", view, 0, 300), "ValueError: memoryview: invalid value for format 'B'");
   assertRaises(
     () => operator.method("setitem", builtins.method("memoryview", data), 0, 1),

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { matrix } from "slotlab";
 import { assertFits, command, extensionFile } from "./profile_support.ts";
-import { EXTENSIONS, folderWith } from "./support.ts";
+import { EXTENSIONS, folderWith, ROOT } from "./support.ts";
 
 const [COUNTER, PORTABLE] = ["counter.ts", "portable.ts"].map((name) => join(EXTENSIONS, name));
 const KINDS = ["main", "isolated", "shared-gil", "legacy"];
@@ -38,7 +38,8 @@ Deno.test("the JSON is a list of cells with exactly the documented fields", asyn
   assert.deepEqual([code, rest.length], [1, 2]);
   assert.deepEqual(main, { profile, interpreter: "main", ok: true, warnings: [], gil: false });
   const error = { type: "ImportError", message: "module counter does not support loading in subinterpreters" };
-  assert.deepEqual(isolated, { profile, interpreter: "isolated", ok: false, error, warnings: [], gil: false });
+  const outcome = { ok: false, error, warnings: [], gil: false };
+  assert.deepEqual(isolated, { profile, interpreter: "isolated", ...outcome, afterMain: outcome });
 });
 
 Deno.test("a cell tells a warning from turning the GIL on, and exits with 0 for both", async () => {
@@ -90,4 +91,26 @@ Deno.test("a wrong call exits with 2", async () => {
     const { code, stderr } = await command("matrix", ...args);
     assert.deepEqual([code, stderr.startsWith("error: ")], [2, true], stderr);
   }
+});
+
+Deno.test("a subinterpreter that fails only after main is shown, and counts in the exit status", async () => {
+  using file = withExec("return runs++ ? (py.PyErr_NoMemory(), -1) : 0;", "let runs = 0;");
+  const [, isolated] = matrix(file.path, { profiles: ["cpython-3.15"] });
+  assert.deepEqual([isolated.ok, isolated.afterMain.ok, isolated.afterMain.error.type], [true, false, "MemoryError"]);
+  const { code, stdout } = await command("matrix", file.path, "--profile", "cpython-3.15");
+  assert.match(stdout, /^cpython-3.15( +loads){4}\n +after main( +fails \[1\]){3}$/m);
+  assert.equal(code, 1);
+  assert.doesNotMatch((await command("matrix", PORTABLE)).stdout, /after main/);
+});
+
+Deno.test("findings and a crash at shutdown are shown", async () => {
+  using leaky = withExec("py.PyList_New(0); return 0;");
+  assert.deepEqual(matrix(leaky.path)[0].findings.map(({ rule }) => rule), ["leak"]);
+  assert.match((await command("matrix", leaky.path)).stdout, /a reference to a 'list' object is never released/);
+  const late = join(ROOT, "tests/extensions/atexitdrop.js");
+  const [{ ok, shutdown }] = matrix(late, { profiles: ["cpython-3.15"] });
+  assert.deepEqual([ok, shutdown.hint.rule], [true, "python-ended"]);
+  const { code, stdout } = await command("matrix", late);
+  assert.match(stdout, /the C API was used after Python had ended/);
+  assert.equal(code, 1);
 });

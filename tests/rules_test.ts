@@ -12,6 +12,7 @@ import modules from "./rules/modules.ts";
 import risks from "./rules/risks.ts";
 import slots from "./rules/slots.ts";
 import { exec, NAME, twinsOf, withImports } from "./rules/templates.ts";
+import trials from "./rules/trials.ts";
 import types from "./rules/types.ts";
 import { folderWith, slotlab } from "./support.ts";
 
@@ -79,7 +80,7 @@ for (const entry of entries) {
     assert.deepEqual(places(hints), [expected]);
     assert.ok(hints[0].why && hints[0].fix);
     if (options.path) assert.equal(hints[0].path, options.path);
-    // `check` imports into the main interpreter and calls nothing; whatever that can show, it must report too.
+    // Whatever one import into the main interpreter shows, `check` must list without a trial.
     if (
       !(options.compiled || options.timeout || options.call || options.interpreter || options.restarts ||
         rule === "gil-enabled")
@@ -96,7 +97,7 @@ for (const entry of entries) {
 }
 
 Deno.test("every rule has a faulty extension", () => {
-  const tested = [...entries.map(({ rule }) => rule), ...binaries.map(([rule]) => rule)];
+  const tested = [...entries.map(({ rule }) => rule), ...[...binaries, ...trials].map(([rule]) => rule)];
   assert.deepEqual([...new Set(tested)].sort(), Object.keys(RULES).sort());
 });
 

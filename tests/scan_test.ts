@@ -257,3 +257,16 @@ withGcc("names from a file stay text", async () => {
   assert.ok(stdout.includes("\\u001b[2J\\u000afake.demo") && stdout.includes("\\u001b[2Ja\\u000ab"));
   assert.ok(!stdout.includes("\x1b") && !/^(fake|b$)/m.test(stdout));
 });
+
+withGcc("a static type that CPython refuses fails the import, whichever type makes its base ready", async () => {
+  using folder = folderWith();
+  const type = (name, fields) =>
+    `static PyTypeObject ${name} = {PyVarObject_HEAD_INIT(NULL, 0) .tp_name = "demo.${name}", ${fields}};`;
+  const GC = ".tp_flags = 1 << 14";
+  const before = type("B", `${GC}, .tp_traverse = (void *)PyType_Ready`) + type("T", `${GC}, .tp_base = &B`);
+  const [{ cells, findings }] = scan(await library(folder, "demo", { before, code: "PyType_Ready(&T)" }));
+  assert.deepEqual(findings.filter(({ severity }) => severity === "fault").map(({ rule }) => rule), [
+    "gc-without-traverse",
+  ]);
+  assert.match(cells[0].error.message, /demo.T has the Py_TPFLAGS_HAVE_GC flag but has no traverse/);
+});

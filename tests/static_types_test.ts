@@ -101,3 +101,36 @@ Deno.test("a Stable ABI has no static types", () => {
   );
   assert.match(thrownBy(() => file.load("cpython-3.15", "abi3-3.12")).message, /PyTypeObject/);
 });
+
+Deno.test("PyObject_GC_Del as the tp_free of a type without the GC flag crashes", () => {
+  const { main } = new Runtime();
+  const type = ready(main, plain({ tp_free: py.PyObject_GC_Del }));
+  assert.equal(thrownBy(() => type.call().release()).hint.rule, "wrong-free");
+});
+
+Deno.test("a base in tp_bases must be ready, but a metaclass is made so", () => {
+  const { main } = new Runtime();
+  const [type, Meta] = [plain(), py.PyTypeObject({ tp_name: "demo.Meta", tp_base: py.PyType_Type })];
+  inside(main, () => py.Py_SET_TYPE(type, Meta));
+  assert.equal(ready(main, type).get("__mro__").repr(), "(<class 'demo.T'>, <class 'object'>)");
+  const derived = plain();
+  inside(main, () => derived.tp_bases = py.PyTuple_Pack(1, plain()));
+  assert.equal(thrownBy(() => ready(main, derived)).hint.rule, "type-not-ready");
+});
+
+leakFreeTest("a dict and bases that it is given are its own, and its names follow tp_name", (main) => {
+  const [base, type] = [plain(), plain()];
+  ready(main, base);
+  inside(main, () => Object.assign(type, { tp_dict: py.PyDict_New(), tp_bases: py.PyTuple_Pack(1, base) }));
+  const made = ready(main, type);
+  type.tp_name = "other.Renamed";
+  assert.deepEqual([made.repr(), made.get("__name__").toJS()], ["<class 'other.Renamed'>", "Renamed"]);
+});
+
+Deno.test("after a restart it is shared with no other interpreter", () => {
+  using runtime = runtimeWith(adding(plain()));
+  runtime.main.import("demo");
+  runtime.restart();
+  runtime.main.import("demo");
+  assert.deepEqual(runtime.findings, []);
+});

@@ -7,12 +7,18 @@ import { isCPythonSymbol, isExported } from "../../runtime/facts/profiles/export
 import type { Profile } from "../../runtime/facts/profiles/profile.ts";
 import { nearestRecorded, releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
 import type { Binary } from "./describe.ts";
-import type { Handover } from "./handover.ts";
+import { declared, type Handover } from "./handover.ts";
+import type { Placeholder } from "./placeholders.ts";
 import { isFreeThreadedAbi, oldestClaimedBy } from "./tags.ts";
+import { staticTypesFrom } from "./type_structs.ts";
 
-function hookFor({ init, def, slots, gil, abiChecks }: Handover, name: string): () => unknown {
+/** `readyTypes` runs in the last exec function, or without one in the hook. */
+function hookFor(handover: Handover, name: string, readyTypes: () => number): () => unknown {
+  const { init, def, slots, gil, abiChecks } = handover;
+  const exec = declared<Placeholder | null>(handover, "Py_mod_exec");
+  if (exec) exec.body = readyTypes;
   return () => {
-    if (abiChecks.some((info) => capi.PyABIInfo_Check(info, name) < 0)) return null;
+    if (abiChecks.some((info) => capi.PyABIInfo_Check(info, name) < 0) || !exec && readyTypes() < 0) return null;
     if (init !== "single-phase") return slots ?? capi.PyModuleDef_Init(def!);
     const module = capi.PyModule_Create(def!);
     if (module && gil !== undefined) capi.PyUnstable_Module_SetGIL(module, gil);
@@ -23,6 +29,8 @@ function hookFor({ init, def, slots, gil, abiChecks }: Handover, name: string): 
 export class BinaryLibrary {
   /** A binary has no lines. */
   readonly location: SourceLocation;
+  /** Whether an import makes its static types ready. Once they are known to be sound, that would only cost time. */
+  readiesTypes = true;
   /** Each cell of a matrix opens the library anew. */
   readonly #missing = new Map<Profile, readonly string[]>();
 
@@ -87,17 +95,19 @@ export class BinaryLibrary {
 
   /** `dlopen`. */
   open(profile: Profile): Record<string, unknown> {
-    const { file, module, hooks, otherHooks } = this.binary;
+    const { file, module, hooks, otherHooks, typeStructs } = this.binary;
     const [symbol] = this.missingOn(profile);
     const fix = "Build it against this version's headers, and do not declare CPython's functions by hand.";
     if (symbol) throw refusal("undefined-symbol", { file, symbol, fix }, { origin: this.location });
     const handover = this.handoverOn(profile);
     if (typeof handover === "string") throw new InputError(`${file}: what it does is unknown: ${handover}`);
+    const readyTypes = (): number =>
+      -Number(this.readiesTypes && staticTypesFrom(typeStructs).some((type) => capi.PyType_Ready(type) < 0));
     // The importer calls none of those that were not read, but names them in its hints.
     const exports = [...hooks.keys(), ...otherHooks].flatMap((name) => {
       const read = hooks.get(name);
       if (typeof read === "string" && handover) return [];
-      const hook = typeof read === "object" ? hookFor(read, module.split(".").at(-1)!) : () => null;
+      const hook = typeof read === "object" ? hookFor(read, module.split(".").at(-1)!, readyTypes) : () => null;
       return [[name, Object.assign(hook, { [ORIGIN]: this.location })]];
     });
     return Object.fromEntries(exports);

@@ -130,7 +130,15 @@ export class ReadiedTypes {
     if (address === null) return;
     if (this.image.isWritable(address) && !this.#readied.has(address)) {
       const description = name.startsWith("PyStructSequence") ? addressOf(args[1]) : undefined;
-      this.#readied.set(address, { memory: path.memory.copy(), description });
+      const memory = path.memory.copy();
+      this.#readied.set(address, { memory, description });
+      // A type makes its bases ready.
+      const headerSize = headerSizeAt(new Memory(this.image, {}), address);
+      for (let base = address; headerSize && description === undefined;) {
+        base = addressOf(memory.read(base + headerSize + Field.BASE, 8)) ?? 0;
+        if (!this.image.isWritable(base) || this.#readied.has(base)) break;
+        this.#readied.set(base, { memory });
+      }
     }
     // The interpreter fills in what the type inherits, which the hook may go on to use.
     for (let word = address; word < address + SMALLEST_TYPE; word += 8) {

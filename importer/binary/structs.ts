@@ -1,14 +1,5 @@
-// Turns the C structs in a library's memory into the definitions that fake extensions use. Its functions become
-// placeholders, which do nothing and succeed.
-import * as capi from "../../runtime/capi/mod.ts";
-import type {
-  PyABIInfo,
-  PyMethodDef,
-  PyModuleDef,
-  PyModuleDef_Slot,
-  PyObject,
-  PySlot,
-} from "../../runtime/capi/mod.ts";
+// Turns the C structs in a library's memory into the definitions that fake extensions use.
+import type { PyABIInfo, PyMethodDef, PyModuleDef, PyModuleDef_Slot, PySlot } from "../../runtime/capi/mod.ts";
 import { SlotFlag } from "../../runtime/facts/flags.ts";
 import { type SlotDefinition, SLOTS, unionMemberOf } from "../../runtime/facts/slots/table.ts";
 import { decodeUtf8 } from "./containers/bytes.ts";
@@ -16,6 +7,7 @@ import { isZero } from "./machine/arithmetic.ts";
 import { stringAt } from "./machine/c_library.ts";
 import type { Memory } from "./machine/memory.ts";
 import { addressOf, isPointer, type Value } from "./machine/values.ts";
+import { type FunctionKind, placeholder } from "./placeholders.ts";
 
 /** What a hook hands over cannot be told. The message says why. */
 export class Unknown extends Error {}
@@ -36,17 +28,6 @@ export function moduleSlotWithId(id: number): SlotDefinition | undefined {
 }
 
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-
-function placeholder(kind: SlotDefinition["value"] | "method"): (first: PyObject) => unknown {
-  if (kind === "method") return () => capi.Py_NewRef(capi.Py_None);
-  if (kind !== "createfunc") return () => 0;
-  return (spec) => {
-    const name = capi.PyObject_GetAttrString(spec, "name")!;
-    const module = capi.PyModule_NewObject(name);
-    capi.Py_DECREF(name);
-    return module;
-  };
-}
 
 /** The size of the header that a static object starts with; null where its bytes do not say. */
 export function headerSizeAt(memory: Memory, address: number): number | null {
@@ -108,10 +89,12 @@ export class StructReader {
     }
   }
 
-  functionAt(address: number, kind: Parameters<typeof placeholder>[0], what: string): never | null {
+  functionAt(address: number, kind: FunctionKind, what: string): never | null {
     const pointer = this.memory.read(address, 8);
     if (isZero(pointer) === null) throw new Unknown(`${what} is only known when the code runs`);
-    return pointer === 0n ? null : this.once(kind, addressOf(pointer) ?? address, () => placeholder(kind)) as never;
+    return pointer === 0n
+      ? null
+      : this.once(kind, addressOf(pointer) ?? address, () => placeholder(kind, addressOf(pointer))) as never;
   }
 
   *rows(address: number, size: number, what: string): Generator<number> {
@@ -132,7 +115,7 @@ export class StructReader {
           if (!bytes) throw new Unknown("a function's name is only known when the code runs");
           methods.push({
             ml_name: this.text(row, "a function's name"),
-            ml_meth: placeholder("method") as PyMethodDef["ml_meth"],
+            ml_meth: placeholder("method", addressOf(this.memory.read(row + 8, 8))) as PyMethodDef["ml_meth"],
             ml_flags: this.integer(row + 16, 4, "a function's flags"),
             ml_doc: this.doc(row + 24),
           });

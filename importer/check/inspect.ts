@@ -104,10 +104,11 @@ export function tryExtension(file: string, options: CheckOptions, scenario?: Sce
     ...each,
     location: each.location ?? start,
   }));
-  const isListed = (each: Finding): boolean => listed.some((other) => identityOf(other) === identityOf(each));
+  const isSame = (a: Finding, b: Finding): boolean =>
+    identityOf(a) === identityOf(b) || /^dealloc-/.test(a.rule) && a.message === b.message;
   return [
-    ...listed.map((each) => ({ ...tried.find((other) => identityOf(other) === identityOf(each)), ...each })),
-    ...tried.filter((each) => !isListed(each)),
+    ...listed.map((each) => ({ ...tried.find((other) => isSame(each, other)), ...each })),
+    ...tried.filter((each) => !listed.some((other) => isSame(each, other))),
   ];
 }
 
@@ -121,7 +122,10 @@ export function inspectBinary(library: BinaryLibrary, options: CheckOptions = {}
   if (!canBeImported) return findings;
   // Its sources may well declare their use of the GIL only where they are built without it.
   const isAboutThisBuild = ({ rule }: Finding): boolean => rule !== "no-gil-slot" || library.isForFreeThreading;
-  return [...importAndInspect(binaryFile(library), { profile }).filter(isAboutThisBuild).map(inTermsOfC), ...findings];
+  library.readiesTypes = false;
+  const listed = importAndInspect(binaryFile(library), { profile });
+  library.readiesTypes = listed.some(({ severity }) => severity === "fault");
+  return [...listed.filter(isAboutThisBuild).map(inTermsOfC), ...findings];
 }
 
 function inTermsOfC(finding: Finding): Finding {

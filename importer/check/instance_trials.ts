@@ -42,12 +42,31 @@ const BUILTIN_FOR_SLOT: Readonly<Record<string, string>> = {
   bf_getbuffer: "memoryview",
 };
 
+/** The sign and the function of each slot that can be given the instance on both sides. */
+const OPERATORS = {
+  tp_richcompare: ["==", "eq"],
+  nb_add: ["+", "add"],
+  nb_subtract: ["-", "sub"],
+  nb_multiply: ["*", "mul"],
+  nb_lshift: ["<<", "lshift"],
+  nb_and: ["&", "and_"],
+  nb_or: ["|", "or_"],
+  nb_inplace_add: ["+=", "iadd"],
+  sq_concat: ["+", "concat"],
+  sq_contains: ["in", "contains"],
+};
+
 const OTHER_SLOT_USES: Readonly<Record<string, readonly [label: string, code: string]>> = {
   tp_call: ["$()", "x.call()"],
   tp_iternext: ["next($)", `builtins.method("next", x)`],
-  tp_richcompare: ["$ == itself", `${OPERATOR}.method("eq", x, x)`],
   nb_negative: ["-$", `${OPERATOR}.method("neg", x)`],
   nb_invert: ["~$", `${OPERATOR}.method("invert", x)`],
+  ...Object.fromEntries(
+    Object.entries(OPERATORS).map((
+      [slot, [sign, name]],
+    ) => [slot, [`$ ${sign} itself`, `${OPERATOR}.method("${name}", x, x)`]]),
+  ),
+  mp_subscript: ["$[0]", `${OPERATOR}.method("getitem", x, 0)`],
   sq_item: ["$[0]", `${OPERATOR}.method("getitem", x, 0)`],
 };
 
@@ -90,7 +109,7 @@ export function trialsOf({ label, setup, make, teardown }: Source, type: TypeSur
   const places = [...type.holders, ...type.hasDict ? ["anything"] : []];
   const describe = (name: string): string => type.holders.includes(name) ? `its attribute ${name}` : "its dict";
   const set = (name: string, value: string): string => `attempt(() => x.set(${literal(name)}, ${value}));`;
-  return [
+  const trials = [
     dropping(`makes and drops ${label}`),
     ...uses.map(({ label: labelOf, code }) =>
       dropping(`evaluates ${labelOf(label)}`, repeated(code, /"next"/.test(code) ? 20 : 3))
@@ -120,4 +139,5 @@ export function trialsOf({ label, setup, make, teardown }: Source, type: TypeSur
       steps: [...setup, COLLECT, `const x = ${make};`, set(name, "[x, module]")],
     })),
   ];
+  return trials.map((trial) => ({ ...trial, instance: make }));
 }

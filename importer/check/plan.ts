@@ -12,7 +12,7 @@ import { PythonError } from "../host/python_error.ts";
 import { Runtime } from "../host/runtime.ts";
 import { repeated, resultOf, type Source, trialsOf, usesOf } from "./instance_trials.ts";
 import { type Callable, type ModuleSurvey, surveyModule, surveyType, type TypeSurvey } from "./survey.ts";
-import { IMPORTING, isDefect, literal, type Run, run, type Scenario, type Subject, type Trial } from "./trial.ts";
+import { isDefect, literal, type Run, run, type Scenario, type Subject, type Trial } from "./trial.ts";
 
 /** What could not be tried, and why. */
 export interface Gap {
@@ -38,7 +38,7 @@ function argumentsIn(scenario: Scenario | undefined): Readonly<Record<string, un
 }
 
 export class Plan {
-  readonly trials: Trial[] = [IMPORTING];
+  readonly trials: Trial[] = [];
   readonly gaps: Gap[] = [];
   /** The types of which an instance has been found. */
   readonly #seen = new Set<string>();

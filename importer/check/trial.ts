@@ -17,6 +17,8 @@ export interface Trial {
   readonly title: string;
   /** These can use `runtime`, `module`, `builtins`, `scenario`, and `attempt`, which gives undefined for an exception. */
   readonly steps: readonly string[];
+  /** The expression that gives the instance which it is about. */
+  readonly instance?: string;
   /** What it means if an exception that the extension raised on purpose ends the trial. */
   readonly failure?: { readonly rule: RuleName; readonly text: string; readonly isExpected: boolean };
 }

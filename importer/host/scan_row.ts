@@ -107,6 +107,7 @@ export function rowFor(binary: Binary): ScanRow {
   const { platform, abi, generator, staticTypes, otherHooks } = binary;
   const handover = library.handoverOn(library.usualProfile ?? { hooks: [] }) ?? [...binary.hooks.values()].at(-1) ??
     `it has no hook for its own name, only ${otherHooks.slice(0, 3).join(", ")}${otherHooks.length > 3 ? ", …" : ""}`;
+  const findings = inspectBinary(library);
   return {
     ...emptyRow(binary, typeof handover === "string" ? handover : null, false),
     ...typeof handover !== "string" && declarationsOf(handover),
@@ -117,6 +118,6 @@ export function rowFor(binary: Binary): ScanRow {
     otherHooks,
     builtFor: library.profiles.filter((profile) => library.isBuiltFor(profile)).map(({ name }) => name),
     cells: cellsOf(library),
-    findings: inspectBinary(library),
+    findings,
   };
 }

@@ -41,17 +41,17 @@ export function PyObject_New(type: PyObject): PyObject | null {
   return allocateUntracked(type, 0, false);
 }
 
-/** C's `PyObject_NewVar(Struct, type, items)`. New reference. */
+/** C's macro, without its first argument, the struct. New reference. */
 export function PyObject_NewVar(type: PyObject, items: number): PyObject | null {
   return allocateUntracked(type, items, false);
 }
 
-/** C's `PyObject_GC_New(Struct, type)`. The object is not tracked yet. New reference. */
+/** C's macro, without its first argument, the struct. The object is not tracked yet. New reference. */
 export function PyObject_GC_New(type: PyObject): PyObject | null {
   return allocateUntracked(type, 0, true);
 }
 
-/** C's `PyObject_GC_NewVar(Struct, type, items)`. The object is not tracked yet. New reference. */
+/** C's macro, without its first argument, the struct. The object is not tracked yet. New reference. */
 export function PyObject_GC_NewVar(type: PyObject, items: number): PyObject | null {
   return allocateUntracked(type, items, true);
 }

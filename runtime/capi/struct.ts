@@ -10,7 +10,7 @@ import type { Profile } from "../facts/profiles/profile.ts";
 import { DEFAULT_PROFILE } from "../facts/profiles/registry.ts";
 import { thread } from "../core/state/thread.ts";
 import { didYouMean } from "../facts/suggest.ts";
-import type { Pointer, PyObject, PyTypeObject } from "../facts/structs.ts";
+import type { Box, Pointer, PyObject, PyTypeObject } from "../facts/structs.ts";
 
 /**
  * The C types that a field can have, and how each reads. A `long` or a size beyond 2**53 arrives as a `bigint`, so that
@@ -32,8 +32,11 @@ export type CTypes =
     "PyMutex": Pointer;
   };
 
-/** A field's type: a C type, or `[type, length]` for an array. */
-export type FieldType = keyof CTypes | readonly [keyof CTypes, number];
+/** A field's type: a C type, `[type, length]` for an array, or a struct. */
+export type FieldType = keyof CTypes | readonly [keyof CTypes, number] | {
+  readonly size: number;
+  at(pointer: null): unknown;
+};
 
 /** Elements of one C type, in memory. */
 export interface ArrayView<Element> {
@@ -49,6 +52,7 @@ export interface ArrayView<Element> {
 export type StructView<Fields extends Record<string, FieldType>> = {
   -readonly [Name in keyof Fields]: Fields[Name] extends readonly [infer Element extends keyof CTypes, number]
     ? ArrayView<CTypes[Element]>
+    : Fields[Name] extends { at(pointer: null): infer Inner } ? Inner
     : CTypes[Fields[Name] & keyof CTypes];
 };
 
@@ -58,6 +62,8 @@ export interface Struct<Fields extends Record<string, FieldType>> {
   readonly size: number;
   /** C's `offsetof`. */
   offsetof(field: keyof Fields): number;
+  /** C's `&pointer->field`, for an out-parameter. */
+  addressOf<Name extends keyof Fields>(pointer: Pointer | PyObject | null, field: Name): Box<StructView<Fields>[Name]>;
   /** C's cast: the struct at a pointer, or at the start of an object. */
   at(pointer: Pointer | PyObject | null): StructView<Fields>;
 }
@@ -108,6 +114,7 @@ export function array<Type extends keyof CTypes>(type: Type): ArrayOf<CTypes[Typ
 }
 
 const ADDRESS = Symbol("address");
+const alignments = new WeakMap<object, number>();
 
 interface View {
   [ADDRESS]: Address;
@@ -167,26 +174,51 @@ export function struct<const Fields extends Record<string, FieldType>>(fields: F
   }
   Object.setPrototypeOf(Instance.prototype, refusingOtherFields(Object.keys(fields)));
   let [size, alignment] = [0, 1];
+  const place = (name: string, fieldSize: number, fieldAlignment: number): number => {
+    const offset = alignUp(size, fieldAlignment);
+    offsets.set(name, offset);
+    [size, alignment] = [offset + fieldSize, Math.max(alignment, fieldAlignment)];
+    return offset;
+  };
   for (const [name, type] of Object.entries(fields)) {
+    if (typeof type === "object" && "size" in type) {
+      const offset = place(name, type.size, alignments.get(type)!);
+      Object.defineProperty(Instance.prototype, name, {
+        get(this: View) {
+          return type.at(this[ADDRESS].plus(offset) as never);
+        },
+      });
+      continue;
+    }
     const isHeader = type === "PyObject" || type === "PyVarObject";
     const [element, length] = typeof type === "string" ? [type, null] : type;
     const scalar = scalarNamed(isHeader ? "void*" : element);
-    const offset = alignUp(size, scalar.size);
-    offsets.set(name, offset);
-    alignment = Math.max(alignment, scalar.size);
-    size = offset +
-      (isHeader ? layouts.object.basicsize + (type === "PyObject" ? 0 : sizes.pointer) : scalar.size * (length ?? 1));
+    const headerSize = layouts.object.basicsize + (type === "PyObject" ? 0 : sizes.pointer);
+    const offset = place(name, isHeader ? headerSize : scalar.size * (length ?? 1), scalar.size);
     if (!isHeader) Object.defineProperty(Instance.prototype, name, accessorsFor(name, scalar, offset, length));
   }
-  return {
+  const layout: Struct<Fields> = {
     size: alignUp(size, alignment),
     offsetof(field) {
       if (!offsets.has(field)) throw crash("bad-argument", `the struct has no field '${String(field)}'`);
       return offsets.get(field)!;
+    },
+    addressOf(pointer, field) {
+      const view = layout.at(pointer);
+      return {
+        get value() {
+          return view[field];
+        },
+        set value(value) {
+          view[field] = value;
+        },
+      };
     },
     at: (pointer) =>
       new Instance(pointer instanceof Obj ? addressOf(use(pointer)) : useAddress(pointer)) as unknown as StructView<
         Fields
       >,
   };
+  alignments.set(layout, alignment);
+  return layout;
 }

@@ -1,15 +1,8 @@
 // Making types, and asking about them.
-import { typeData, typeDataSize } from "../behaviour/instances/layout.ts";
+import { itemData, typeData, typeDataSize } from "../behaviour/instances/layout.ts";
 import { getAttribute } from "../behaviour/protocols/attributes.ts";
 import { typeFromSlots, typeFromSpec } from "../behaviour/types/from_definition.ts";
-import {
-  asModuleOfType,
-  baseByToken,
-  getSlot,
-  itemsAtEnd,
-  moduleByToken,
-  moduleOfType,
-} from "../behaviour/types/lookup.ts";
+import { asModuleOfType, baseByToken, getSlot, moduleByToken, moduleOfType } from "../behaviour/types/lookup.ts";
 import { qualifiedName } from "../behaviour/types/names.ts";
 import { freezeType } from "../behaviour/types/type_attributes.ts";
 import { typeError } from "../core/errors/raise.ts";
@@ -118,7 +111,7 @@ export function PyObject_GetTypeDataSize(type: PyObject): number {
 
 /** The items of an instance whose type has `Py_TPFLAGS_ITEMS_AT_END`. */
 export function PyObject_GetItemData(object: PyObject): Pointer | null {
-  return guarded(null, () => itemsAtEnd(use(object)));
+  return guarded(null, () => itemData(use(object)));
 }
 
 /** An object's type. Borrowed reference. */

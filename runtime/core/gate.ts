@@ -9,6 +9,7 @@ import { Raised } from "./errors/raised.ts";
 import { refusal } from "./errors/report.ts";
 import { decref, releaseSince } from "./lifetime/counts.ts";
 import { own, takeOver } from "./lifetime/ownership.ts";
+import { auditUntracked } from "./lifetime/traversal_audit.ts";
 import { Obj } from "./objects/object.ts";
 import { currentInterpreter, temporaries, thread } from "./state/thread.ts";
 import { use } from "./use.ts";
@@ -67,6 +68,7 @@ export function objectResult(code: unknown, result: unknown, phase?: Phase): Obj
     const isUsual = result.home === null || result.owned > 0 && result.home === thread.home && !result.extras;
     const place = isUsual ? undefined : { origin: originOf(code) };
     takeOver(use(result, place), place);
+    if (result.memory?.pointers && !result.next) auditUntracked(result);
     if (!thread.error) return result;
   } else if (result !== null) throw badReturn(code, result, "an object or null");
   throw failure(code, result === null, phase);

@@ -195,6 +195,8 @@ export const RULES = {
     "Call PyObject_CallFinalizerFromDealloc before PyObject_GC_UnTrack, and track the object again before a base's dealloc that calls it."),
   "tracks-freed-field": risk("The collector may traverse a tracked object at any time, and a debug build does so at once.",
     "Empty the field with Py_CLEAR, not Py_XDECREF, before the object is tracked again."),
+  "never-tracked": risk("PyObject_GC_New does not track what it makes, and the collector frees no cycle through an object that it does not track.",
+    "Call PyObject_GC_Track(self) once the fields are set."),
   "uncollectable-cycle": risk("The collector frees a cycle only if it tracks every object in it, and one of them has a tp_clear that breaks it.",
     "Give the type Py_TPFLAGS_HAVE_GC, a Py_tp_traverse and a Py_tp_clear for every field; track what PyObject_GC_New made; use Py_tp_finalize, not Py_tp_del."),
   "module-cleared": risk("The collector clears a cycle in no set order, and a type that has been cleared no longer knows its module.",

@@ -2,16 +2,14 @@
 import * as py from "slotlab/capi";
 import type { PyObject } from "slotlab/capi";
 
-const stackFields = {
+const Stack = py.struct({
   ob_base: "PyObject",
   items: "PyObject*",
   label: "PyObject*",
   weakrefs: "PyObject*",
   pushes: "unsigned int",
-} as const;
-const Stack = py.struct(stackFields);
-// A struct cannot be a field, so the base's fields are repeated.
-const Bounded = py.struct({ ...stackFields, limit: "Py_ssize_t" });
+});
+const Bounded = py.struct({ base: Stack, limit: "Py_ssize_t" });
 const Iter = py.struct({ ob_base: "PyObject", stack: "PyObject*", index: "Py_ssize_t" });
 
 function stack_new(type: py.PyTypeObject): PyObject | null {
@@ -96,9 +94,8 @@ function iter_dealloc(self: PyObject): void {
 }
 
 function bounded_init(self: PyObject, args: PyObject, kwargs: PyObject | null): number {
-  const limit = py.box(0);
+  const limit = Bounded.addressOf(self, "limit");
   if (!py.PyArg_ParseTupleAndKeywords(args, kwargs, "n:Bounded", ["limit", null], limit)) return -1;
-  Bounded.at(self).limit = limit.value;
   return 0;
 }
 

@@ -61,7 +61,7 @@ export default [
     visit: "PyObject_VisitManagedDict(self, visit, arg);", fields: "«→ PyObject_ClearManagedDict(self);»",
     use: `PyObject_SetAttrString(self, "x", module);` }, "dealloc")],
   ["dealloc-keeps-weakrefs", "one is left", without("weakRefs", "dealloc", { use: `PyModule_Add(module, "ref", PyWeakref_NewRef(self, null));` })],
-  ["dealloc-without-free", "no tp_free", without("free", "dealloc")],
+  ["dealloc-without-free", "no tp_free", without("free", "", { releaseType: "Py_DECREF(type); // here" })],
   ["dealloc-raises", "an unchecked call", node({ fields: `clear(self); «PyErr_SetString(PyExc_ValueError, "late"); →»` })],
   ["dealloc-raises", "it clears one", node({ fields: "clear(self); «PyErr_Clear(); →»",
     use: `const other = PyObject_CallNoArgs(T); PyErr_NoMemory(); Py_DECREF(other); PyErr_Clear();` }, "dealloc")],

@@ -22,6 +22,10 @@ export default [
   ["member-past-end", "in the header", member(`name: "x", type: Py_T_INT, offset: «0 → 16»`, SIZE)],
   ["member-misaligned", "an int", member(`name: "x", type: Py_T_INT, offset: «17 → 16»`, SIZE)],
   ["unaligned-basicsize", "20 bytes", typeSlots(`PySlot_SIZE(Py_tp_basicsize, «20 → 24»),`)],
+  ["hash-lost", "only a comparison", exec(`const hash = PySlot_FUNC(Py_tp_hash, () => 1);
+    add("T", PySlot_DATA(Py_tp_base, add("Base", hash, PySlot_UINT64(Py_tp_flags, Py_TPFLAGS_BASETYPE))),
+      PySlot_FUNC(Py_tp_richcompare, () => Py_NotImplemented), «→ hash»);`)],
+  ["field-over-ob-size", "type data", typeSlots(`«${EXTRA} → ${SIZE}»\nPySlot_SIZE(Py_tp_itemsize, 8), // here`)],
   ["empty-bases", "a slot", withBases("«0 → 1, PyBaseObject_Type»")],
   ["token-differs", "two hooks", `const def = { m_name: "demo" };
     export const PyInit_demo = () => PyModuleDef_Init(def);

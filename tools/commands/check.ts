@@ -39,7 +39,8 @@ function run(args: Arguments): boolean {
     return printJson(findings.map(({ test, ...each }) => args.has("repro") ? { ...each, test } : each)), passed;
   }
   if (args.has("repro")) return printTests(findings), passed;
-  for (const finding of findings) {
+  const isFault = ({ severity }: TrialFinding): number => Number(severity === "fault");
+  for (const finding of findings.toSorted((a, b) => isFault(b) - isFault(a))) {
     const { location, rule, severity, message, path, fix, draft } = finding;
     const isNote = severity === "note";
     line(

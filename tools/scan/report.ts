@@ -1,5 +1,6 @@
 // A scan as text: a row for each module, the totals, and each kind of problem once.
 import type { ScanRow } from "../../mod.ts";
+import { type RuleName, RULES } from "../../runtime/facts/rules.ts";
 import { showField } from "../render/failure.ts";
 import { counted, line, oneLine, type Part, shortPaths, type Style, WIDTH, wrap } from "../terminal.ts";
 import { basicProblem, type Problem, PROBLEMS, problemWith, REQUIREMENTS } from "./verdicts.ts";
@@ -88,7 +89,8 @@ function showProblems(rows: readonly ScanRow[]): void {
   );
   for (const rule of new Set(faults.map((each) => each.rule))) {
     const same = faults.filter((each) => each.rule === rule);
-    showGroup(rule, "red", same.map(({ module, message }) => `${module}: ${shortPaths(message)}`), same[0].fix, "\n");
+    const fix = same.every((each) => each.fix === same[0].fix) ? same[0].fix : RULES[rule as RuleName].fix;
+    showGroup(rule, "red", same.map(({ module, message }) => `${module}: ${shortPaths(message)}`), fix, "\n");
   }
   const unknown = rows.filter(({ init }) => !init);
   if (unknown.length) line(), line(["yellow", "unknown"], ` (${unknown.length})`);

@@ -6,6 +6,7 @@ import { EXCEPTION_FIELDS, type ExceptionName, ExceptionObj, exceptionTypes } fr
 import type { TypeSlots } from "../../core/objects/natives.ts";
 import type { Keywords, Obj } from "../../core/objects/object.ts";
 import { bool, False, IntObj, ListObj, None, str, StrObj, True, tuple } from "../../core/objects/values.ts";
+import { currentProfile } from "../../core/state/thread.ts";
 import { CLASS_OF_ERRNO } from "../../facts/errno.ts";
 import { getInstanceDict, setInstanceDict } from "../instances/dict.ts";
 import { getOptionalAttribute, setAttribute } from "../protocols/attributes.ts";
@@ -65,6 +66,12 @@ function field(name: string): Accessor {
 /** Each class has its own `__new__` in CPython, all with this one function. */
 function newException(type: ExceptionObj["type"], args: readonly Obj[]): Obj {
   return (genericNew(type) as ExceptionObj).setArgs(args);
+}
+
+function importErrorRepr(self: ExceptionObj): Obj {
+  const shown = currentProfile().policies.importErrorReprHasKeywords ? ["name", "path"] : [];
+  const keywords = shown.flatMap((name) => self.fields.has(name) ? `${name}=${repr(self.fields.get(name)!)}` : []);
+  return str(`${self.type.tp_name.split(".").at(-1)}(${[...argsOf(self).map(repr), ...keywords].join(", ")})`);
 }
 
 function initializer(keywordFields: readonly string[]): TypeSlots<ExceptionObj>["tp_init"] {
@@ -138,7 +145,7 @@ function osErrorText(self: ExceptionObj): Obj {
 const OWN_SLOTS: Partial<Record<ExceptionName, () => TypeSlots<ExceptionObj>>> = {
   KeyError: () => ({ tp_str: (self) => self.args.length === 1 ? reprObject(self.args[0]) : plainText(self) }),
   OSError: () => ({ tp_new: newOSError, tp_init: initializeOSError, tp_str: osErrorText }),
-  ImportError: () => ({ tp_init: initializer(["name", "path"]) }),
+  ImportError: () => ({ tp_init: initializer(["name", "path", "name_from"]), tp_repr: importErrorRepr }),
   AttributeError: () => ({ tp_init: initializer(["name", "obj"]) }),
   NameError: () => ({ tp_init: initializer(["name"]) }),
 };

@@ -18,6 +18,7 @@ import {
   releaseBuffer,
   viewThrough,
 } from "../protocols/buffer.ts";
+import { equals, hash } from "../protocols/compare.ts";
 import { asDouble, asIndex } from "../protocols/convert.ts";
 import { at } from "../protocols/text.ts";
 import { checkArgumentCount, describe } from "./describe.ts";
@@ -78,6 +79,12 @@ function setElement({ open: buffer }: MemoryViewObj, index: number, value: Obj):
 function select(view: MemoryViewObj, key: Obj): number | MemoryViewObj {
   const { buf, itemsize } = view.open;
   if (key.type.slots.nb_index) return subscriptIndex(key, viewLength(view), "memoryview");
+  if (key instanceof values.TupleObj && key.items.every(({ type }) => type.slots.nb_index)) {
+    const { length } = key.items;
+    if (length === 1) return select(view, key.items[0]);
+    if (!length) throw error("NotImplementedError", "sub-views are not implemented");
+    throw typeError(`cannot index 1-dimension view with ${length}-element tuple`);
+  }
   if (!isSlice(key)) throw typeError("memoryview: invalid slice key");
   const { start, step, count } = resolveSlice(key, viewLength(view));
   if (step !== 1) throw notEmulated("a memoryview with gaps");
@@ -112,6 +119,32 @@ export function viewOf(object: Obj): MemoryViewObj {
 
 const viewLength = ({ open }: MemoryViewObj): number => open.shape?.[0] ?? open.len / (open.itemsize || 1);
 
+function elementsOf(view: MemoryViewObj): Obj[] {
+  return Array.from({ length: viewLength(view) }, (_, index) => elementAt(view, index));
+}
+
+/** A view equals any exporter whose elements have the same values. A released one equals only itself. */
+function compareViews(self: MemoryViewObj, other: Obj, comparison: number): Obj {
+  const [EQ, NE] = [2, 3];
+  if (comparison !== EQ && comparison !== NE) return values.NotImplemented;
+  if (!self.buffer || other instanceof MemoryViewObj && !other.buffer) {
+    return values.bool((self === other) === (comparison === EQ));
+  }
+  if (!other.type.slots.bf_getbuffer) return values.NotImplemented;
+  const [ours, theirs] = [elementsOf(self), elementsOf(viewOf(other))];
+  const isEqual = ours.length === theirs.length && ours.every((each, index) => equals(each, theirs[index]));
+  return values.bool(isEqual === (comparison === EQ));
+}
+
+function hashView({ open }: MemoryViewObj): values.Integer {
+  if (!open.readonly) throw error("ValueError", "cannot hash writable memoryview object");
+  if (!/^@?[Bbc]$/.test(open.format ?? "B")) {
+    throw error("ValueError", "memoryview: hashing is restricted to formats 'B', 'b' or 'c'");
+  }
+  if (open.obj) hash(use(open.obj));
+  return hash(new BytesObj(bufferBytes(open).slice()));
+}
+
 describe<MemoryViewObj>(memoryViewType, () => ({
   slots: {
     tp_new(_, args) {
@@ -119,6 +152,8 @@ describe<MemoryViewObj>(memoryViewType, () => ({
       return viewOf(args[0]);
     },
     tp_repr: (self) => str(`<${self.buffer ? "" : "released "}memory ${at(self)}>`),
+    tp_richcompare: compareViews,
+    tp_hash: hashView,
     mp_length: viewLength,
     sq_length: viewLength,
     sq_item: elementAt,
@@ -137,11 +172,7 @@ describe<MemoryViewObj>(memoryViewType, () => ({
   methods: {
     release: [0, 0, (self) => self.release()],
     tobytes: [0, 0, (self) => new BytesObj(bufferBytes(self.open).slice())],
-    tolist: [
-      0,
-      0,
-      (self) => new values.ListObj(Array.from({ length: viewLength(self) }, (_, index) => elementAt(self, index))),
-    ],
+    tolist: [0, 0, (self) => new values.ListObj(elementsOf(self))],
   },
   getters: {
     obj: ({ open }) => use(open.obj ?? values.None),

@@ -34,6 +34,11 @@ export function freeObject(object: Obj): void {
 
 /** `PyObject_GC_Del`. */
 export function freeCollected(object: Obj): void {
+  const { type } = object;
+  if (!type.has(TypeFlag.HAVE_GC) && !type.isBuiltin) {
+    const text = `the tp_free of '${type.tp_name}' is PyObject_GC_Del, but it lacks Py_TPFLAGS_HAVE_GC`;
+    throw crash("wrong-free", text, type, { fix: "Leave tp_free out, or add the flag and a traverse function." });
+  }
   freeObject(object);
 }
 

@@ -8,6 +8,7 @@ import type { Obj } from "../../core/objects/object.ts";
 import type { TypeObj } from "../../core/objects/type.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { TypeFlag } from "../../facts/flags.ts";
+import { fixForItemsNotAtEnd } from "../types/layout_advice.ts";
 import { qualifiedIfShown } from "../types/names.ts";
 
 /** `PyType_GenericAlloc`. */
@@ -99,7 +100,11 @@ export function itemData(object: Obj): Address {
   const { type } = object;
   const flagExists = "Py_TPFLAGS_ITEMS_AT_END" in currentProfile().flags;
   if (flagExists && !type.has(TypeFlag.ITEMS_AT_END)) {
-    throw refusal("items-not-at-end", { name: type.tp_name, qualified: qualifiedIfShown(type) });
+    throw refusal("items-not-at-end", {
+      name: type.tp_name,
+      qualified: qualifiedIfShown(type),
+      fix: fixForItemsNotAtEnd(type),
+    });
   }
   return new Address(memoryOf(object), `the items of a '${type.tp_name}'`, type.tp_basicsize, endOf(object));
 }

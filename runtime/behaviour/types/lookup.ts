@@ -3,9 +3,7 @@ import { crash } from "../../core/errors/crash.ts";
 import { addFinding } from "../../core/errors/findings.ts";
 import { hintFor } from "../../core/errors/hint.ts";
 import { nameType } from "../../core/errors/naming.ts";
-import { Raised } from "../../core/errors/raised.ts";
 import { refusal } from "../../core/errors/report.ts";
-import type { Address } from "../../core/memory/memory.ts";
 import { ModuleObj } from "../../core/objects/module.ts";
 import { byField } from "../../core/objects/natives.ts";
 import { immortal, type Obj } from "../../core/objects/object.ts";
@@ -14,9 +12,7 @@ import { tuple } from "../../core/objects/values.ts";
 import { currentProfile } from "../../core/state/thread.ts";
 import { knownSlots } from "../../facts/slots/known.ts";
 import { inspectModuleLookup } from "../inspection.ts";
-import { itemData } from "../instances/layout.ts";
 import { expose, isSignature } from "../slots/adapters.ts";
-import { fixForItemsNotAtEnd } from "./layout_advice.ts";
 import { fixForNoModule, fixForToken } from "./module_advice.ts";
 
 export function getSlot(type: TypeObj, id: number): unknown {
@@ -86,18 +82,6 @@ export function moduleByToken(type: TypeObj, token: unknown): ModuleObj {
     if (base.module && asModuleOfType(base.module, base).token === token) return base.module as ModuleObj;
   }
   throw refusal("module-not-in-mro", { name: type.tp_name, fix: fixForToken(type, token) });
-}
-
-/** `PyObject_GetItemData`. */
-export function itemsAtEnd(object: Obj): Address {
-  try {
-    return itemData(object);
-  } catch (thrown) {
-    if (thrown instanceof Raised && thrown.exception.hint?.rule === "items-not-at-end") {
-      thrown.exception.hint = { ...thrown.exception.hint, fix: fixForItemsNotAtEnd(object.type) };
-    }
-    throw thrown;
-  }
 }
 
 export function baseByToken(type: TypeObj, token: unknown): TypeObj | null {

@@ -5,6 +5,7 @@ import { addFinding } from "../../core/errors/findings.ts";
 import { refusal, refuse } from "../../core/errors/report.ts";
 import { traced, tracer } from "../../core/errors/trace.ts";
 import { keep } from "../../core/lifetime/counts.ts";
+import { takeOver } from "../../core/lifetime/ownership.ts";
 import { untrack } from "../../core/lifetime/tracking.ts";
 import { nullType, objectType } from "../../core/objects/builtin_types.ts";
 import { Entries } from "../../core/objects/entries.ts";
@@ -64,6 +65,9 @@ export class StaticTypeObj extends TypeObj {
     // The name is a plain field of every type, so here it stays the one that was last assigned.
     if (!given.tp_name) this.tp_name = null!;
     this.origin = originOf(given) ?? thread.site;
+    // It has no other place for a name, so both follow that field.
+    const lastPart = { get: () => this.tp_name?.slice(this.tp_name.lastIndexOf(".") + 1) ?? "" };
+    Object.defineProperties(this, { name: lastPart, qualname: lastPart });
   }
 
   /** Whether its fields are still only what the library has written. */
@@ -93,12 +97,17 @@ export class StaticTypeObj extends TypeObj {
   }
 
   #checkSharing({ gil, kind }: InterpreterState): void {
-    if (this.#readier!.ended) this.#readier = currentInterpreter();
+    if (this.#readier!.ended) return void (this.#readier = currentInterpreter());
     if (gil === this.#readier!.gil) return;
     const message = `the static type '${this.tp_name}' is shared by the ${this.#readier!.kind} interpreter and ` +
       `${kind === "main" ? "the main" : `a${kind === "isolated" ? "n" : ""} ${kind}`} one, which has another GIL`;
     addFinding("static-types-with-own-gil", message, this);
   }
+}
+
+/** The reference that the extension has put in a field is the type's, which never dies. */
+function adopt<T extends Obj>(object: T): T {
+  return keep(object.owned ? takeOver(object) : object);
 }
 
 function takeFields(type: StaticTypeObj): void {
@@ -113,7 +122,6 @@ function takeFields(type: StaticTypeObj): void {
   }
   if (!type.tp_name) throw refusal("type-without-name/static", { fix: 'Set tp_name to "module.Name".' }, type);
   type.tp_name = useString(type.tp_name, type);
-  type.name = type.qualname = type.tp_name.slice(type.tp_name.lastIndexOf(".") + 1);
   type.doc = useOptionalString(given.tp_doc === 0 ? null : given.tp_doc, type);
   type.ownLayout = {
     basicsize: number("tp_basicsize"),
@@ -131,7 +139,7 @@ function takeFields(type: StaticTypeObj): void {
     if (table) checkStruct(table, `table for ${TABLE_FIELDS[prefix]}`, fieldsOf(prefix).map(({ field }) => field));
   }
   readTables(type);
-  type.dict = given.tp_dict ? keep(useAs(given.tp_dict, DictObj, "a dict")) : immortal(() => new DictObj());
+  type.dict = given.tp_dict ? adopt(useAs(given.tp_dict, DictObj, "a dict")) : immortal(() => new DictObj());
   type.attributes = type.dict.entries as Entries<string>;
 }
 
@@ -143,9 +151,16 @@ function takeBases(type: StaticTypeObj): void {
   type.builtin = base.builtin;
   type.instantiate = base.instantiate;
   if (type.type === nullType) type.type = keep(base.type);
-  type.basesTuple = tp_bases ? keep(useAs(tp_bases, TupleObj, "a tuple")) : immortal(() => tuple([base]));
+  type.basesTuple = tp_bases ? adopt(useAs(tp_bases, TupleObj, "a tuple")) : immortal(() => tuple([base]));
   type.bases = type.basesTuple.items.map(useAnyType);
   const incomplete = type.bases.find((each) => !each.mro.length);
+  if (incomplete?.type === nullType) {
+    throw crash(
+      "type-not-ready",
+      `'${incomplete.tp_name}' is in the tp_bases of '${type.tp_name}', but is not ready`,
+      type,
+    );
+  }
   if (incomplete) {
     throw refusal(
       "bad-bases/incomplete",
@@ -153,6 +168,8 @@ function takeBases(type: StaticTypeObj): void {
       type,
     );
   }
+  // CPython readies a metaclass on the way, as it looks `mro` up in it.
+  if (type.type instanceof StaticTypeObj && type.type.isBlank) type.type.makeReady();
   const order = resolutionOrder(type, type);
   immortal(() => setResolutionOrder(type, order));
   const onHeap = order.find((each) => each.isHeapType);

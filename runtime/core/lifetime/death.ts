@@ -4,7 +4,7 @@ import type { RuleName } from "../../facts/rules.ts";
 import { crash, innermostSite } from "../errors/crash.ts";
 import { addFinding, writeUnraisable } from "../errors/findings.ts";
 import type { Place } from "../errors/hint.ts";
-import { Address, Memory } from "../memory/memory.ts";
+import type { Address, Memory } from "../memory/memory.ts";
 import type { ExceptionObj } from "../objects/exception.ts";
 import type { ModuleObj } from "../objects/module.ts";
 import { extensionCodeOf, isAdapted } from "../objects/natives.ts";
@@ -73,7 +73,7 @@ export class Death {
     if (!isFirst || !owner.home || !this.type.home) return;
     this.wasHandedType = true;
     // What comes back from a free list by hand has a reference to its type that the extension took itself.
-    if (!this.object.extras?.lacksType) this.type.home.interpreter.ledger.add(this.type);
+    if (!this.object.extras?.lacksType) this.type.home.interpreter.ledger.add(this.type, true);
   }
 
   /** Extension code has given up a reference. */
@@ -128,7 +128,7 @@ export class Death {
   #endUnfreed(): void {
     const { object, type } = this;
     const lacksType = object.more.lacksType = this.hasReleasedType || this.hasReleased(type);
-    if (!lacksType && this.wasHandedType) type.home!.interpreter.ledger.remove(type);
+    if (!lacksType && this.wasHandedType) type.home!.interpreter.ledger.remove(type, true);
     if (object.count || object.more.stored || currentProcess().services.staticValues().includes(object)) return;
     this.report("dealloc-without-free", "does not free the object", this.#endSite ?? undefined);
   }

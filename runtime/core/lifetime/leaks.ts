@@ -1,10 +1,11 @@
 // What is left when a process has ended, and why.
 import { TypeFlag } from "../../facts/flags.ts";
-import type { SourceLocation } from "../../facts/location.ts";
+import { originOf, type SourceLocation } from "../../facts/location.ts";
 import { addFinding } from "../errors/findings.ts";
 import type { Leak, Place } from "../errors/hint.ts";
 import { Address, Memory } from "../memory/memory.ts";
 import { ModuleObj } from "../objects/module.ts";
+import { extensionCodeOf, isAdapted } from "../objects/natives.ts";
 import { Obj } from "../objects/object.ts";
 import { TypeObj } from "../objects/type.ts";
 import type { Process } from "../state/process.ts";
@@ -72,6 +73,17 @@ function obstacleIn(object: Obj): string | null {
   return type.slots.tp_clear ? `${instance}, whose tp_clear leaves a field` : `${instance}, which has no tp_clear`;
 }
 
+/** Where an obstacle is to be mended: in the clear function, if that is what fails, or else in the definition. */
+function clearerOf(object: Obj): SourceLocation | null | undefined {
+  if (object instanceof ModuleObj) {
+    return originOf(object.stateFunctions?.clear) ?? object.definition?.at("mod_state_clear").origin;
+  }
+  const { mro } = object.type;
+  const clear = isTracked(object) && !object.type.slots.tp_del &&
+    mro.map(({ slots }) => slots.tp_clear).find((each) => each && isAdapted(each));
+  return clear ? originOf(extensionCodeOf(clear)) : mro.find(({ origin }) => origin)?.origin;
+}
+
 function grouped(takings: readonly (readonly [Obj, SourceLocation | null])[]): Leak[] {
   const leaks = new Map<string, Leak>();
   for (const [{ type: { tp_name: type } }, location] of takings) {
@@ -104,11 +116,11 @@ function reportCauses(
   }
   const accounted = reachedFrom([...forEver, ...lost]);
   const rest = reachedFrom([...owned.filter((object) => !accounted.has(object))]);
-  if (!process.findings.some(({ rule }) => /^(traverse-skips|state-not)/.test(rule))) {
+  if (!process.findings.some(({ rule }) => /^(traverse-|state-not|never-tracked)/.test(rule))) {
     for (const object of inCycles(new Set([...rest].filter((each) => !accounted.has(each))))) {
       const obstacle = object instanceof Obj && obstacleIn(object);
       if (!obstacle) continue;
-      const origin = object instanceof ModuleObj ? object.definition?.at("mod_state_clear").origin : object.type.origin;
+      const origin = clearerOf(object);
       addFinding("uncollectable-cycle", `a cycle is never freed: it runs through ${obstacle}`, {
         origin,
         related: [["made", object.made]],

@@ -28,8 +28,10 @@ export function ownNew<T extends Obj>(object: T): T {
 }
 
 function giveUp(object: Obj, kind: Doubt["kind"], place?: Place): void {
-  object.home!.interpreter.ledger.remove(object);
   const { dying, site } = thread;
+  const isDyingOwner = dying !== null &&
+    (dying.type === object ? !dying.object.home!.live : object.extras?.holder?.owner === dying.object);
+  object.home!.interpreter.ledger.remove(object, isDyingOwner);
   dying?.noteRelease(object);
   if (!object.extras || object.extras.stored <= object.owned) return;
   // A dealloc need not empty the fields that it releases.

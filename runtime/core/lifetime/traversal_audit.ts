@@ -140,3 +140,12 @@ export function auditTracking(object: Obj): void {
     addFinding("tracks-freed-field", message, { related: [["made", value.made], ["freed", value.home.site ?? null]] });
   }
 }
+
+/** An object may stay untracked only for as long as it holds nothing that could lead back to it. */
+export function auditUntracked({ type, memory, made }: Obj): void {
+  if (!type.has(TypeFlag.HAVE_GC)) return;
+  const [held] = skippedFields(memory, new Visits([]));
+  if (!held) return;
+  const message = `a '${type.tp_name}' object is handed out untracked, though it holds a '${held[1].type.tp_name}'`;
+  addFinding("never-tracked", message, { origin: made ?? type.origin });
+}

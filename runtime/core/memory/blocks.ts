@@ -1,6 +1,7 @@
 // Blocks of raw memory, and the allocator that each came from.
 import { LIMITS } from "../../facts/limits.ts";
 import { crash } from "../errors/crash.ts";
+import { fixForFreedBlock } from "../errors/ownership_advice.ts";
 import { thread } from "../state/thread.ts";
 import { Address, Memory, useAddress } from "./memory.ts";
 
@@ -30,7 +31,7 @@ function useBlock(family: Family, pointer: unknown): Memory {
   if (memory.freed) {
     throw crash("use-after-free", `${region} was freed twice`, {
       related: [["made", memory.made], ["freed", memory.freed.site]],
-    });
+    }, { fix: fixForFreedBlock(memory) });
   }
   if (offset) throw crash("bad-argument", `a pointer ${offset} bytes into ${region} was freed`);
   return memory;

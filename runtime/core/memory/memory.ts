@@ -69,7 +69,8 @@ export class Memory {
     more.stored += change;
     if (change < 0) return;
     more.holder = this;
-    if (more.stored > value.owned && !more.doubt) noteDoubt(value, "stored", nearbySite());
+    if (more.stored <= value.owned) value.home.interpreter.ledger.hold(value);
+    else if (!more.doubt) noteDoubt(value, "stored", nearbySite());
   }
 
   /** Sets the pointer beside the bytes, or with null forgets it. */

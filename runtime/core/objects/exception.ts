@@ -127,7 +127,7 @@ export const EXCEPTION_FIELDS: Partial<Record<ExceptionName, readonly string[]>>
   BaseException: [],
   SystemExit: ["code"],
   AttributeError: ["name", "obj"],
-  ImportError: ["msg", "name", "path"],
+  ImportError: ["msg", "name", "path", "name_from"],
   NameError: ["name"],
   OSError: ["errno", "strerror", "filename", "filename2"],
   StopIteration: ["value"],

@@ -117,6 +117,7 @@ export const cpython315: Profile = Object.freeze<Profile>({
     managedDictImpliesGc: false,
     basesMayHaveLess: true,
     setDictMissesInlineValues: false,
+    importErrorReprHasKeywords: true,
     initRunsInMain: true,
     legacyChecksExtensions: false,
   },
@@ -172,6 +173,7 @@ export const cpython314: Profile = derive(cpython315, {
     loaderHasLoadModule: true,
     onlyNotUsedFreesGil: false,
     basesMayHaveLess: false,
+    importErrorReprHasKeywords: false,
   },
   wording: { ...WORDING_BEFORE_PYSLOT, ...badSlotAt("../Objects/typeobject.c:5474") },
 }, "recorded");

@@ -33,6 +33,8 @@ export const MACRO_ADVICE: ReadonlyMap<string, string> = new Map([
   ...each("PyObject_VAR_HEAD", 'write `struct({ ob_base: "PyVarObject", … })`'),
   ...each("PyObject_HEAD_INIT", "make the object with PyObject_New; a static type is `PyTypeObject({ tp_name: … })`"),
   ...each("PyDoc_STR PyDoc_STRVAR PyDoc_VAR", "write a plain string"),
+  ...each("PyModule_AddIntMacro", 'write `PyModule_AddIntConstant(module, "NAME", NAME)`'),
+  ...each("PyModule_AddStringMacro", 'write `PyModule_AddStringConstant(module, "NAME", NAME)`'),
   ...each("PyMODINIT_FUNC", "write `export function PyInit_NAME()`"),
   ...each("PyMODEXPORT_FUNC", "write `export function PyModExport_NAME()`"),
   ...each("Py_BLOCK_THREADS", "write `Py_END_ALLOW_THREADS()`"),

@@ -158,6 +158,8 @@ export interface Policies {
   readonly basesMayHaveLess: boolean;
   /** Whether attributes that lie in the instance stay in use after `PyObject_GenericSetDict`. */
   readonly setDictMissesInlineValues: boolean;
+  /** Whether the repr of an ImportError shows its name and its path. */
+  readonly importErrorReprHasKeywords: boolean;
   /** Whether `PyInit_` always runs in the main interpreter first. */
   readonly initRunsInMain: boolean;
   /** Whether `legacy` subinterpreters check extensions too. */
