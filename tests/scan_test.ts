@@ -263,7 +263,7 @@ withGcc("a static type that CPython refuses fails the import, whichever type mak
   const type = (name, fields) =>
     `static PyTypeObject ${name} = {PyVarObject_HEAD_INIT(NULL, 0) .tp_name = "demo.${name}", ${fields}};`;
   const GC = ".tp_flags = 1 << 14";
-  const before = type("B", `${GC}, .tp_traverse = (void *)PyType_Ready`) + type("T", `${GC}, .tp_base = &B`);
+  const before = type("B", `${GC}, .before_base[1] = (void *)PyType_Ready`) + type("T", `${GC}, .tp_base = &B`);
   const [{ cells, findings }] = scan(await library(folder, "demo", { before, code: "PyType_Ready(&T)" }));
   assert.deepEqual(findings.filter(({ severity }) => severity === "fault").map(({ rule }) => rule), [
     "gc-without-traverse",
