@@ -9,7 +9,7 @@ const X = { name: "x", type: py.T_INT, offset: Point.offsetof("x") };
 const HELD = { name: "held", type: py.T_OBJECT, offset: Point.offsetof("held") };
 const pointType = (itemsize = 0) =>
   py.PyType_FromSpec({ name: "demo.Point", basicsize: Point.size, itemsize, slots: [{ slot: 0 }] });
-const newPoint = (keep) => keep(py.PyObject_NEW(keep(pointType())));
+const newPoint = (keep) => keep(py.PyType_GenericAlloc(keep(pointType()), 0));
 const failWith = (code, raise) => (py.errno.value = code, raise());
 const contiguity = (fields) =>
   ["C", "F", "A"].map((order) =>

@@ -120,3 +120,61 @@ Deno.test("a scenario supplies what could not be tried", async (test) => {
     assert.match(throws.stderr, /throws\.ts:2:\d+: the scenario threw TypeError/);
   });
 });
+
+/** The findings for a type with an object field, and these slots. */
+function findingsForType(slots) {
+  const source = exec(
+    `add("T", PySlot_SIZE(Py_tp_basicsize, Box.size), PySlot_FUNC(Py_tp_dealloc, dealloc), ${slots});`,
+    "",
+    `const Box = struct({ ob_base: "PyObject", item: "PyObject*" });
+    function dealloc(self) { const type = Py_TYPE(self); Py_CLEAR(Box.at(self), "item"); type.tp_free(self); Py_DECREF(type); }`,
+  );
+  return findingsFor(withImports(source)).filter(({ trial }) => trial);
+}
+
+Deno.test("an operand of another type and a deleted attribute are tried", () => {
+  const [cast] = findingsForType("PySlot_FUNC(Py_nb_add, (left) => Py_NewRef(Box.at(left).item ?? Py_None))");
+  assert.deepEqual([cast.severity, cast.trial], ["fault", "evaluates object() + T()"]);
+  assert.match(cast.fix, /PyObject_TypeCheck/);
+  const setter = `{ name: "item", set: (self, value) => (Py_DECREF(PyObject_Repr(Py_TYPE(value))), 0) }`;
+  const [deleted] = findingsForType(`PySlot_STATIC_DATA(Py_tp_getset, [${setter}])`);
+  assert.deepEqual([deleted.severity, deleted.trial], ["fault", "deletes T().item"]);
+  assert.match(deleted.fix, /for del, a setter's value is NULL/);
+});
+
+Deno.test("an __init__ that is left out or repeated gives notes", () => {
+  const found = findingsForType(`PySlot_FUNC(Py_tp_init, (self) => (Box.at(self).item = PyLong_FromLong(1e6), 0)),
+    PySlot_FUNC(Py_tp_repr, (self) => PyLong_AsLong(Py_NewRef(Box.at(self).item)) && (Py_DECREF(Box.at(self).item), PyUnicode_FromString("T")))`);
+  assert.deepEqual(found.map(({ severity, rule, trial }) => [severity, rule, trial]), [
+    ["note", "bad-argument", "evaluates repr(T.__new__(T))"],
+    ["note", "leak", "calls __init__ again on a T"],
+  ]);
+});
+
+Deno.test("a str in module state need not be visited", () => {
+  const field = `struct({ text: "PyObject*" }).at(PyModule_GetState(module))`;
+  const slots =
+    `PySlot_SIZE(Py_mod_state_size, 8), PySlot_FUNC(Py_mod_state_free, (module) => Py_CLEAR(${field}, "text")),`;
+  const source = exec(`${field}.text = PyUnicode_FromString("kept");`, slots);
+  assert.deepEqual(findingsFor(withImports(source)).filter(isFault), []);
+});
+
+Deno.test("a scenario that cannot be used is refused, with its file", async () => {
+  const scenarios = {
+    "empty.ts": ["", /exports `args`, or functions/],
+    "waits.ts": ["export async function later() {}", /later must be a plain function/],
+    "raises.ts": [
+      `export const typo = (module) => module.method("g");`,
+      /typo\(\) lets an exception out: AttributeError/,
+    ],
+    "closes.ts": ["export const early = (module, runtime) => (runtime.close(), module);", /with what it gives/],
+  };
+  using folder = folderWith({ "demo.ts": withImports(method("return Py_None;")) });
+  await Promise.all(
+    Object.entries(scenarios).map(async ([name, [text, message]]) => {
+      const { code, stderr } = await slotlab(["check", folder.file("demo.ts"), "--scenario", folder.write(name, text)]);
+      assert.deepEqual([code, stderr.includes(name)], [2, true], stderr);
+      assert.match(stderr, message);
+    }),
+  );
+});

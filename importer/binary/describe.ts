@@ -1,4 +1,5 @@
 // From the bytes of a real library to all that is known of the module in it.
+import { mapValues } from "../../runtime/facts/profiles/derive.ts";
 import type { Profile } from "../../runtime/facts/profiles/profile.ts";
 import { releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
 import { encodeName, hookName } from "../hooks.ts";
@@ -12,7 +13,7 @@ import type { Hook } from "./hook_run.ts";
 import { Code } from "./machine/code.ts";
 import { isPythonName } from "./python_api.ts";
 import { ReadiedTypes, type StaticType } from "./static_types.ts";
-import { HeaderSize, Unknown } from "./structs.ts";
+import { HeaderSize, type Places, Unknown } from "./structs.ts";
 import type { TypeStruct } from "./type_structs.ts";
 import * as tags from "./tags.ts";
 
@@ -66,7 +67,13 @@ const LAYOUT_OF_SYMBOL: Readonly<Record<string, string | undefined>> = {
   PyDict_Type: "dict",
   PyModule_Type: "module",
   PyProperty_Type: "property",
+  PyExc_BaseException: "BaseException",
 };
+
+/** The sizes of the instances of a profile's built-in types, by their C names. */
+export function builtinSizes(profile?: Profile): Record<string, number | undefined> {
+  return mapValues(LAYOUT_OF_SYMBOL, (layout) => profile?.layouts[layout!]?.basicsize);
+}
 
 function staticTypesOf(
   code: Code,
@@ -76,7 +83,7 @@ function staticTypesOf(
   profile?: Profile,
 ): Pick<Binary, "staticTypes" | "typeStructs"> {
   const headerSize = followed?.handover.headerSize ?? hook.headerSize;
-  const builtinSize = (symbol: string): number | null => profile?.layouts[LAYOUT_OF_SYMBOL[symbol]!]?.basicsize ?? null;
+  const builtinSize = (symbol: string): number | null => builtinSizes(profile)[symbol] ?? null;
   const types = followed?.run.types ?? new ReadiedTypes(code.image);
   const read = (from: ReadiedTypes) => ({
     staticTypes: from.list(headerSize, builtinSize),
@@ -91,7 +98,7 @@ function staticTypesOf(
   return more && more.staticTypes.length >= found.length ? more : quick;
 }
 
-function describeImage(image: Image, where: Whereabouts): Binary {
+export function describeImage(image: Image, where: Whereabouts, places?: Places): Binary {
   const abiInName = tags.abiInName(where.file.split(/[\\/]/).at(-1)!);
   const abi = abiInName ?? tags.abiOfDll(image) ?? (where.wheel ? tags.abiOfWheel(where.wheel) : null);
   const callsFreeThreaded = ONLY_WITHOUT_GIL.some((name) => image.addressOfImport(name));
@@ -106,7 +113,7 @@ function describeImage(image: Image, where: Whereabouts): Binary {
     if (address === undefined) continue;
     const other = last?.[1]?.handover;
     const known = new Map(other?.def && [[other.address, other.def]]);
-    const hook = { address, isExportHook: kind === "PyModExport", name, headerSize, known };
+    const hook = { address, isExportHook: kind === "PyModExport", name, headerSize, known, places };
     try {
       if (tags.isOtherImplementation(abi)) throw new Unknown(`it is built for ${abi}, whose structs are not CPython's`);
       last = [hook, followHook(code, hook)];

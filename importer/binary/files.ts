@@ -36,14 +36,18 @@ export function withArchive<T>(file: string, use: (archive: Archive) => T): T {
   }
 }
 
-/** Throws `Unreadable`, or the file system's error. */
-export function describeFile(where: Whereabouts, room = new Room()): Binary[] {
-  return withArchive(where.file, ({ size, read }) => {
+function withBytes<T>(file: string, room: Room, use: (bytes: Bytes) => T): T {
+  return withArchive(file, ({ size, read }) => {
     if (size > LIMITS.binary) throw new Unreadable(`larger than the limit of ${LIMITS.binary / 2 ** 20} MiB`);
     const data = room.take(size);
     const pages = size > LARGEST_READ_AT_ONCE ? new Pages(data, (at, part) => read(at, part.length, part)) : null;
-    return describeBinary(new Bytes(pages ? data : read(0, size, data), "the file", pages), where);
+    return use(new Bytes(pages ? data : read(0, size, data), "the file", pages));
   });
+}
+
+/** Throws `Unreadable`, or the file system's error. */
+export function describeFile(where: Whereabouts, room = new Room()): Binary[] {
+  return withBytes(where.file, room, (bytes) => describeBinary(bytes, where));
 }
 
 /** Whether a file is for this reader, and not for the linker. */
@@ -74,20 +78,26 @@ export function areAlike(binaries: readonly Binary[]): boolean {
   return binaries.every((each) => each === binaries[0] || gist(each) === gist(binaries[0]));
 }
 
-/** The library in a file, for importing it. */
-export function openBinary(given: string, name?: string): BinaryLibrary {
+/** The one library that a file has, for all its processors. */
+export function soleBinary(file: string, binaries: readonly Binary[]): Binary {
+  if (!binaries.length) throw new InputError(`${file}: not an extension module: it exports no PyInit_ or PyModExport_`);
+  if (!areAlike(binaries)) throw new InputError(`${file}: its processors' libraries differ; scan shows each`);
+  return binaries[0];
+}
+
+/** Reads the library that a user has named. Whatever is wrong with it is an `InputError`. */
+export function readLibrary<T>(given: string, use: (bytes: Bytes, where: Whereabouts) => T, name?: string): T {
   const file = resolve(given);
   if (isWheelName(file)) throw new InputError(`${given}: a wheel may hold many modules; give it to scan`);
-  let binaries: Binary[];
   try {
-    binaries = describeFile({ file, module: name ?? moduleNameAt(file) });
+    return withBytes(file, new Room(), (bytes) => use(bytes, { file, module: name ?? moduleNameAt(file) }));
   } catch (thrown) {
     if (thrown instanceof Unreadable) throw new InputError(`${given}: ${thrown.message}`);
     throw (thrown as NodeJS.ErrnoException).code ? fileProblem(given, thrown) : thrown;
   }
-  if (!binaries.length) {
-    throw new InputError(`${given}: not an extension module: it exports no PyInit_ or PyModExport_`);
-  }
-  if (!areAlike(binaries)) throw new InputError(`${given}: its processors' libraries differ; scan shows each`);
-  return new BinaryLibrary(binaries[0]);
+}
+
+/** The library in a file, for importing it. */
+export function openBinary(given: string, name?: string): BinaryLibrary {
+  return new BinaryLibrary(soleBinary(given, readLibrary(given, describeBinary, name)));
 }

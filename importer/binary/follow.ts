@@ -51,6 +51,18 @@ export function followToTheEnd(code: Code, hook: Hook): ReadiedTypes {
   return run.types;
 }
 
+/** Follows a module's initialisation for much longer, for the hook's watcher. What it has seen by the limit stays. */
+export function watchInitialisation(code: Code, hook: Hook, { execs }: Handover): void {
+  const effort = { ...EFFORTS.at(-1)!, hook: 300_000, rest: 300_000, limit: 900_000, doubtsAllOnceMade: false };
+  const run = new HookRun(code, hook, effort, new Set(), new ReadiedTypes(code.image));
+  try {
+    run.run();
+  } catch (thrown) {
+    if (!(thrown instanceof Unknown || thrown instanceof Exhausted)) throw thrown;
+  }
+  run.runExecs(execs, 2 * effort.rest);
+}
+
 /** Throws `Unknown`. */
 export function followHook(code: Code, hook: Hook): Followed {
   for (const effort of EFFORTS) {

@@ -10,7 +10,7 @@ import { addressOf, Besides, Pointers, targetsOf, type Value } from "./machine/v
 import { callImport } from "./python_api.ts";
 import type { ReadiedTypes } from "./static_types.ts";
 import { type CreatedModule, Stories, type Story } from "./story.ts";
-import { headerSizeAt, StructReader, Unknown } from "./structs.ts";
+import { headerSizeAt, type Places, StructReader, Unknown } from "./structs.ts";
 
 export interface Hook {
   readonly address: number;
@@ -21,6 +21,17 @@ export interface Hook {
   readonly headerSize: number;
   /** The def that the library's other hook hands over, by its address, since this one may have it as its token. */
   readonly known?: ReadonlyMap<number, unknown>;
+  readonly places?: Places;
+  readonly watcher?: Watcher;
+}
+
+/** Is told of what a run does with the C API, and can give a call's result in the interpreter's place. */
+export interface Watcher {
+  call(name: string, path: Path, run: HookRun): Value | undefined;
+  /** What a variable of another library's holds. */
+  imported(address: number): Value | undefined;
+  /** This address stands for the hook's module. */
+  noteModule(address: number): void;
 }
 
 /** How many instructions to spend on each part, before only short calls are followed. */
@@ -63,7 +74,7 @@ export class HookRun implements Surroundings {
   readonly trusted = new Set<number>();
   #isWatching = true;
   #returned: Path[] = [];
-  readonly #library: CLibrary;
+  readonly library: CLibrary;
   readonly #stories = new Stories();
   /** The different modules with the hook's name that any path has made. */
   readonly #namedAfterHook = new Map<string, CreatedModule["handover"]>();
@@ -80,7 +91,7 @@ export class HookRun implements Surroundings {
   ) {
     this.evaluator = new Evaluator(code, this);
     this.evaluator.shortCall = effort.shortCall;
-    this.#library = new CLibrary(this.evaluator);
+    this.library = new CLibrary(this.evaluator);
   }
 
   skipped({ memory }: Path): void {
@@ -109,15 +120,16 @@ export class HookRun implements Surroundings {
     }
     if (name === "PyABIInfo_Check") tell({ abiChecks: [new StructReader(path.memory).abiInfo(first)] });
     if (name === SET_GIL) tell({ created: story.created.map((each) => withGil(each, first, second)) });
+    const result = this.hook.watcher?.call(name, path, this);
     this.types.noteCall(name, path, first, second);
-    return callImport(this.#library, name, path);
+    return result !== undefined ? evaluator.finishCall(path, result) : callImport(this.library, name, path);
   }
 
   #read(init: InitKind, path: Path, address: number): Handover {
     const { memory, story } = path;
     const canRecover = RECOVERS.some((name) => this.code.image.addressOfImport(name));
     if (this.evaluator.hasFailed && canRecover && this.#isWatching) this.evaluator.noteSkip(path);
-    const reader = new StructReader(memory, this.hook.known);
+    const reader = new StructReader(memory, this.hook.places, this.hook.known);
     const headerSize = this.#headerSize(memory, address);
     const wasWatching = this.#isWatching;
     this.#isWatching = true;
@@ -142,9 +154,10 @@ export class HookRun implements Surroundings {
   #create(path: Path, pointer: Value): CreatedModule | null {
     if (typeof pointer !== "bigint") return null;
     const def = Number(pointer);
-    if (!this.#modules.has(def)) this.#modules.set(def, Number(this.#library.allocate(Area.FOREIGN)));
+    if (!this.#modules.has(def)) this.#modules.set(def, Number(this.library.allocate(Area.FOREIGN)));
     const name = new StructReader(path.memory).nameOfDef(def, this.#headerSize(path.memory, def));
     const made = { address: this.#modules.get(def)!, isNamedAfterHook: name === this.hook.name };
+    if (made.isNamedAfterHook || this.#modules.size === 1) this.hook.watcher?.noteModule(made.address);
     if (!made.isNamedAfterHook && (path.story as Story).created.some((each) => each.isNamedAfterHook)) {
       return { ...made, handover: "it returns a module that is named otherwise" };
     }
@@ -167,7 +180,7 @@ export class HookRun implements Surroundings {
     const { evaluator, code: { image } } = this;
     const read = (word: number): unknown =>
       evaluator.hasSkipped && this.#isWatching && image.isWritable(word) && this.trusted.add(word);
-    let path = new Path(new Memory(image, { read }));
+    let path = new Path(new Memory(image, { read, imported: (address) => this.hook.watcher?.imported(address) }));
     path.story = this.#stories.empty;
     evaluator.patience = this.effort.constructors;
     evaluator.limit = this.effort.constructors * 2;
@@ -258,9 +271,9 @@ export class HookRun implements Surroundings {
     evaluator.patience = evaluator.steps + steps / 2;
     evaluator.interest = evaluator.limit = evaluator.steps + steps;
     let paths = this.#returned.slice(0, 1);
-    for (const exec of execs) {
-      paths = paths.flatMap((path) => this.#attempt(exec, path, [this.#library.allocate(Area.FOREIGN)])).slice(0, 1);
-    }
+    const module = this.library.allocate(Area.FOREIGN);
+    this.hook.watcher?.noteModule(Number(module));
+    for (const exec of execs) paths = paths.flatMap((path) => this.#attempt(exec, path, [module])).slice(0, 1);
   }
 }
 

@@ -56,7 +56,7 @@ function isTypeAt(memory: Memory, address: number, headerSize: number): boolean 
   return image.word(address) === 0n && basicsize > 0n && hasFunction && /^[\w.]+$/.test(name);
 }
 
-function typesInData(memory: Memory, headerSize: number): number[] {
+export function typesInData(memory: Memory, headerSize: number): number[] {
   const found: number[] = [];
   for (const segment of memory.image.segments.filter(({ isWritable }) => isWritable)) {
     const { start, bytes } = segment;

@@ -1,8 +1,9 @@
 // Turns the C structs in a library's memory into the definitions that fake extensions use.
 import type { PyABIInfo, PyMethodDef, PyModuleDef, PyModuleDef_Slot, PySlot } from "../../runtime/capi/mod.ts";
 import { SlotFlag } from "../../runtime/facts/flags.ts";
-import { type SlotDefinition, SLOTS, unionMemberOf } from "../../runtime/facts/slots/table.ts";
+import { unionMemberOf } from "../../runtime/facts/slots/table.ts";
 import { decodeUtf8 } from "./containers/bytes.ts";
+import { slotWithId } from "./handover.ts";
 import { isZero } from "./machine/arithmetic.ts";
 import { stringAt } from "./machine/c_library.ts";
 import type { Memory } from "./machine/memory.ts";
@@ -18,15 +19,6 @@ export const HeaderSize = { GIL: 16, FREE_THREADED: 32 } as const;
 const Def = { NAME: 24, DOC: 32, SIZE: 40, METHODS: 48, SLOTS: 56, TRAVERSE: 64, CLEAR: 72, FREE: 80, END: 88 };
 const [MOST_ROWS, DEEPEST_NESTING] = [2 ** 16, 8];
 
-const MODULE_SLOTS = new Map<number, SlotDefinition>(
-  Object.values<SlotDefinition>(SLOTS).filter(({ owner }) => owner !== "type")
-    .flatMap((slot) => [[slot.id, slot], [slot.alias ?? slot.id, slot]]),
-);
-
-export function moduleSlotWithId(id: number): SlotDefinition | undefined {
-  return MODULE_SLOTS.get(id);
-}
-
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** The size of the header that a static object starts with; null where its bytes do not say. */
@@ -37,7 +29,11 @@ export function headerSizeAt(memory: Memory, address: number): number | null {
   return first === 1n || typeof first === "bigint" && !isPointer(first) && first & 0xc0000000n ? HeaderSize.GIL : null;
 }
 
+/** Where each struct and table that has been read is, and in which state of the memory. */
+export type Places = WeakMap<object, { readonly address: number; readonly memory: Memory }>;
+
 export class StructReader {
+  protected readonly owner: "module" | "type" = "module";
   /** What could not be read, where the rest is worth having without it. */
   readonly gaps = new Set<"stateSize" | "functions">();
   /** The addresses of the exec functions. */
@@ -47,7 +43,7 @@ export class StructReader {
   #rowsLeft = MOST_ROWS;
 
   /** `known` has what another hook of the library has handed over. */
-  constructor(readonly memory: Memory, known?: ReadonlyMap<number, unknown>) {
+  constructor(readonly memory: Memory, readonly places?: Places, known?: ReadonlyMap<number, unknown>) {
     for (const [address, def] of known ?? []) this.once("def", address, () => def);
   }
 
@@ -61,9 +57,14 @@ export class StructReader {
     return this.integer(address, 8, what);
   }
 
+  notePlace<T>(value: T, address: number): T {
+    if (typeof value === "object" && value) this.places?.set(value, { address, memory: this.memory });
+    return value;
+  }
+
   once<T>(kind: string, address: number, read: () => T): T {
     const key = `${kind} ${address}`;
-    if (!this.#known.has(key)) this.#known.set(key, read());
+    if (!this.#known.has(key)) this.#known.set(key, this.notePlace(read(), address));
     return this.#known.get(key) as T;
   }
 
@@ -143,10 +144,10 @@ export class StructReader {
     };
   }
 
-  #slotValue(at: number, id: number, depth: number): unknown {
-    const slot = moduleSlotWithId(id);
-    const what = `the value of ${Object.entries(SLOTS).find(([, each]) => each === slot)?.[0]}`;
-    if (slot === SLOTS.Py_mod_exec) this.execs.push(addressOf(this.memory.read(at, 8)) ?? 0);
+  protected slotValue(at: number, id: number, depth: number): unknown {
+    const slot = slotWithId(this.owner, id);
+    const what = `the value of ${slot?.name}`;
+    if (slot?.name === "Py_mod_exec") this.execs.push(addressOf(this.memory.read(at, 8)) ?? 0);
     switch (slot?.value) {
       case undefined:
       case "none":
@@ -167,24 +168,25 @@ export class StructReader {
         return this.pointer(at, what) ? this.once("def", this.pointer(at, what), () => ({})) : null;
       case "slots":
       case "moduleSlots":
-        return this.#slots(this.pointer(at, what), slot.value === "moduleSlots", depth + 1);
+      case "typeSlots":
+        return this.slots(this.pointer(at, what), slot.value !== "slots", depth + 1);
       default:
         return this.functionAt(at, slot!.value, what);
     }
   }
 
-  #slots(address: number, isLegacy: boolean, depth: number): object[] | null {
+  protected slots(address: number, isLegacy: boolean, depth: number): object[] | null {
     if (!address) return null;
-    const slots: object[] = [];
+    const slots: object[] = this.notePlace([], address);
     // The importer refuses such depth before it looks at the table.
     if (depth > DEEPEST_NESTING) return slots;
     for (const row of this.rows(address, 16, "a slot array")) {
       const id = this.integer(row, isLegacy ? 4 : 2, "a slot's ID");
-      const value = this.#slotValue(row + 8, id & 0xffff, depth);
-      if (isLegacy) slots.push({ slot: id | 0, value });
+      const value = this.slotValue(row + 8, id & 0xffff, depth);
+      if (isLegacy) slots.push({ slot: id | 0, [this.owner === "type" ? "pfunc" : "value"]: value });
       else {
         const flags = this.integer(row + 2, 2, "a slot's flags");
-        const member = flags & SlotFlag.INTPTR ? "sl_ptr" : unionMemberOf(moduleSlotWithId(id)?.value ?? "none");
+        const member = flags & SlotFlag.INTPTR ? "sl_ptr" : unionMemberOf(slotWithId(this.owner, id)?.value ?? "none");
         slots.push({ sl_id: id, sl_flags: flags, sl_reserved: this.integer(row + 4, 4, "a slot"), [member]: value });
       }
       if (!id) break;
@@ -193,7 +195,7 @@ export class StructReader {
   }
 
   exportedSlots(address: number): PySlot[] {
-    return this.#slots(address, false, 0) as PySlot[];
+    return this.slots(address, false, 0) as PySlot[];
   }
 
   /** `name` stands in for an `m_name` that is not known. */
@@ -211,7 +213,7 @@ export class StructReader {
       m_doc: this.text(at + Def.DOC, "the module's docstring") ?? null,
       m_size: this.#orGap("stateSize", 0, () => this.integer(at + Def.SIZE, 8, "m_size")),
       m_methods: this.methodsAt(at + Def.METHODS),
-      m_slots: this.#slots(this.pointer(at + Def.SLOTS, "m_slots"), true, 0) as PyModuleDef_Slot[] | null,
+      m_slots: this.slots(this.pointer(at + Def.SLOTS, "m_slots"), true, 0) as PyModuleDef_Slot[] | null,
       m_traverse: this.functionAt(at + Def.TRAVERSE, "traverseproc", "m_traverse"),
       m_clear: this.functionAt(at + Def.CLEAR, "inquiry", "m_clear"),
       m_free: this.functionAt(at + Def.FREE, "freefunc", "m_free"),

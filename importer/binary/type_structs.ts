@@ -1,8 +1,8 @@
 // Turns a `PyTypeObject` in a library's memory into the fields that `PyTypeObject({ … })` takes.
 import { mapValues } from "../../runtime/facts/profiles/derive.ts";
 import { Memory } from "./machine/memory.ts";
-import { addressOf } from "./machine/values.ts";
-import { StructReader, Unknown } from "./structs.ts";
+import { addressOf, isPointer } from "./machine/values.ts";
+import { type Places, StructReader, Unknown } from "./structs.ts";
 
 import * as capi from "../../runtime/capi/mod.ts";
 
@@ -36,11 +36,26 @@ const TABLE_WORDS: Readonly<Record<string, readonly string[]>> = {
   tp_as_buffer: words("bf_", "getbuffer releasebuffer"),
 };
 
-export class TypeReader {
-  readonly #reader: StructReader;
+export class TypeReader extends StructReader {
+  /** The fields that were left out, since only running the code would tell them. */
+  readonly unread: string[] = [];
 
-  constructor(readonly memory: Memory) {
-    this.#reader = new StructReader(memory);
+  /** With `readObject`, which reads a pointer to an object, a field that is not known is left out, and no failure. */
+  constructor(memory: Memory, places?: Places, protected readonly readObject?: (at: number) => unknown) {
+    super(memory, places);
+  }
+
+  protected orUnread(field: string, read: () => unknown): unknown {
+    try {
+      return read();
+    } catch (thrown) {
+      if (!(thrown instanceof Unknown) || !this.readObject) throw thrown;
+      return this.unread.push(field), null;
+    }
+  }
+
+  protected objectAt(at: number): unknown {
+    return this.memory.read(at, 8) === 0n ? null : this.readObject!(at);
   }
 
   /** What a pointer leads to in the C API, if it leads there. */
@@ -50,16 +65,16 @@ export class TypeReader {
   }
 
   #function(at: number, what: string): unknown {
-    return this.#imported(at) ?? this.#reader.functionAt(at, "unaryfunc", what);
+    return this.#imported(at) ?? this.functionAt(at, "unaryfunc", what);
   }
 
   /** The rows of five words that a table of members or getsets has. */
   #rows<Row>(at: number, what: string, read: (row: number, name: string) => Row): Row[] | null {
-    const table = this.#reader.pointer(at, what);
+    const table = this.pointer(at, what);
     if (!table) return null;
-    const rows: Row[] = [];
-    for (const row of this.#reader.rows(table, 40, what)) {
-      const name = this.#reader.text(row, what);
+    const rows: Row[] = this.notePlace([], table);
+    for (const row of this.rows(table, 40, what)) {
+      const name = this.text(row, what);
       if (name === undefined) throw new Unknown(`a name in ${what} is only known when the code runs`);
       if (name === null) break;
       rows.push(read(row, name));
@@ -68,50 +83,63 @@ export class TypeReader {
   }
 
   #base(at: number): unknown {
-    const address = this.#reader.pointer(at, "tp_base");
+    const address = this.pointer(at, "tp_base");
     const base = this.memory.image.isWritable(address) ? address : address && this.#imported(at);
     if (base === undefined) throw new Unknown("its base is a type that slotlab does not have");
     return base;
   }
 
-  #field(at: number, field: string): unknown {
-    const reader = this.#reader;
+  /** A number, or else what stands for the thing that it points to. */
+  #closure(at: number): unknown {
+    const value = this.memory.read(at, 8);
+    if (typeof value === "bigint" && !isPointer(value)) return Number(BigInt.asIntN(64, value)) || undefined;
+    const address = addressOf(value) ?? 0;
+    const isText = !this.memory.image.isWritable(address) && !this.memory.image.isCode(address);
+    return this.notePlace({ text: isText ? this.doc(at) : null }, address);
+  }
+
+  protected field(at: number, field: string): unknown {
     switch (field) {
       case "tp_name": {
-        const name = reader.text(at, field);
+        const name = this.text(at, field);
         if (name === undefined) throw new Unknown("its name is only known when the code runs");
         return name;
       }
       case "tp_doc":
-        return reader.doc(at);
+        return this.doc(at);
       case "tp_flags":
-        return reader.integer(at, 4, field);
+        return this.integer(at, 4, field);
       case "tp_base":
-        return this.#base(at);
+        return this.readObject ? this.objectAt(at) : this.#base(at);
       case "tp_bases":
-        if (reader.pointer(at, field)) throw new Unknown("it has a tuple of bases");
+        if (this.readObject) return this.objectAt(at);
+        if (this.pointer(at, field)) throw new Unknown("it has a tuple of bases");
         return null;
-      case "tp_methods":
-        return reader.methodsAt(at);
+      case "tp_methods": {
+        const methods = this.methodsAt(at);
+        if (this.gaps.delete("functions")) this.unread.push(field);
+        return methods;
+      }
       case "tp_members":
         return this.#rows(at, field, (row, name) => ({
           name,
-          type: reader.integer(row + 8, 4, field),
-          offset: reader.integer(row + 16, 8, field),
-          flags: reader.integer(row + 24, 4, field),
-          doc: reader.doc(row + 32),
+          type: this.integer(row + 8, 4, field),
+          offset: this.integer(row + 16, 8, field),
+          flags: this.integer(row + 24, 4, field),
+          doc: this.doc(row + 32),
         }));
       case "tp_getset":
         return this.#rows(at, field, (row, name) => ({
           name,
           get: this.#function(row + 8, field),
           set: this.#function(row + 16, field),
-          doc: reader.doc(row + 24),
+          doc: this.doc(row + 24),
+          closure: this.#closure(row + 32),
         }));
     }
-    if (/(size|offset)$/.test(field)) return reader.integer(at, 8, field);
+    if (/(size|offset)$/.test(field)) return this.integer(at, 8, field);
     if (!(field in TABLE_WORDS)) return this.#function(at, field);
-    const table = reader.pointer(at, field);
+    const table = this.pointer(at, field);
     return table ? this.#struct(table, TABLE_WORDS[field]) : null;
   }
 
@@ -119,13 +147,13 @@ export class TypeReader {
   #struct(start: number, layout: readonly string[]): Record<string, unknown> {
     const fields: Record<string, unknown> = {};
     layout.forEach((field, index) => {
-      const value = field && this.#field(start + index * 8, field);
+      const value = field && this.orUnread(field, () => this.field(start + index * 8, field));
       if (value) fields[field] = value;
     });
     return fields;
   }
 
-  /** Throws `Unknown` unless every field is known. */
+  /** Without `readObject`, it throws `Unknown` unless every field is known. */
   staticType(address: number, headerSize: number): TypeStruct {
     return { address, fields: this.#struct(address + headerSize, TYPE_WORDS) };
   }

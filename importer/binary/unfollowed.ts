@@ -16,7 +16,7 @@ const PROBE_STEPS = 120;
 const MOST_PROBE_STEPS = 60_000;
 
 /** The words of the library's data that point to one of some words, as those of the loader's table do. */
-function pointersTo(image: Image, isWanted: (target: number) => boolean): number[] {
+export function pointersTo(image: Image, isWanted: (target: number) => boolean): number[] {
   return image.segments.filter(({ isCode }) => !isCode).flatMap((segment) =>
     pointerOffsets(segment, Area.IMAGE, Area.IMPORTS)
       .filter((offset) => isWanted(segment.bytes.u64(offset)))

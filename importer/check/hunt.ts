@@ -65,7 +65,9 @@ function findingsOf(subject: Subject, trial: Trial, atImport: ReadonlySet<string
   ) => ({
     ...finding,
     trial: trial.title,
-    ...finding.severity === "fault" && { test: testFor(subject, trial, finding, defects) },
+    ...trial.isUnusual
+      ? { severity: "note" }
+      : finding.severity === "fault" && { test: testFor(subject, trial, finding, defects) },
   }));
 }
 
@@ -86,13 +88,14 @@ export function hunt(subject: Subject): TrialFinding[] {
   first.forEach(add);
   // An instance whose counts are wrong from the start spoils every trial that is built on it.
   const spoilt: { instance: string; type?: string }[] = [];
-  for (const [index, trial] of trials.entries()) {
+  const ordered = trials.toSorted((a, b) => Number(a.isUnusual ?? false) - Number(b.isUnusual ?? false));
+  for (const [index, trial] of ordered.entries()) {
     const { instance = "" } = trial;
     const types = spoilt.filter((each) => instance.includes(each.instance)).map(({ type }) => type);
     for (const finding of findingsOf(subject, trial, atImport)) {
       const isMiscount = MISCOUNT.test(finding.rule) && !atImport.has(identityOf(finding));
       if (isMiscount && types.includes(typeNamedIn(finding))) continue;
-      if (isMiscount && instance && instance !== trials[index - 1]?.instance) {
+      if (isMiscount && instance && instance !== ordered[index - 1]?.instance) {
         spoilt.push({ instance, type: typeNamedIn(finding) });
       }
       add(finding);

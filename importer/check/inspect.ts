@@ -7,6 +7,7 @@ import { type Finding, type Hint, hintFor } from "../../runtime/core/errors/hint
 import { advise } from "../../runtime/core/errors/report.ts";
 import { isMortal } from "../../runtime/core/lifetime/fields.ts";
 import { endProcess } from "../../runtime/core/lifetime/shutdown.ts";
+import { mayBeInCycle } from "../../runtime/core/lifetime/tracking.ts";
 import { reportSkippedState } from "../../runtime/core/lifetime/traversal_audit.ts";
 import { ModuleDefObj, ModuleObj } from "../../runtime/core/objects/module.ts";
 import { Obj } from "../../runtime/core/objects/object.ts";
@@ -30,12 +31,11 @@ import { heldIn } from "../statics.ts";
 import { hunt, identityOf, type TrialFinding } from "./hunt.ts";
 import type { Scenario } from "./trial.ts";
 
-/** The collector minds only what could be in a cycle, but state that is not visited is seldom cleared either. */
 function checkState(module: ModuleObj): void {
   const visited = new Set<Obj>();
   module.type.slots.tp_traverse!(module, (each) => visited.add(each));
   for (const [offset, value] of module.stateBytes?.pointers ?? []) {
-    if (isMortal(value) && !visited.has(value)) reportSkippedState(module, offset, value);
+    if (isMortal(value) && mayBeInCycle(value) && !visited.has(value)) reportSkippedState(module, offset, value);
   }
 }
 

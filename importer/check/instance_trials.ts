@@ -15,6 +15,7 @@ export interface Source {
   /** The name under which a scenario gives its methods' arguments, if that is not its type's. */
   readonly owner?: string;
   readonly isScenario?: boolean;
+  readonly isUnusual?: boolean;
 }
 
 /** Something to do with an object, whose result may be another instance. */
@@ -42,8 +43,8 @@ const BUILTIN_FOR_SLOT: Readonly<Record<string, string>> = {
   bf_getbuffer: "memoryview",
 };
 
-/** The sign and the function of each slot that can be given the instance on both sides. */
-const OPERATORS = {
+/** The sign and the function of each slot that takes any two objects. */
+const OPERATORS: Readonly<Record<string, readonly [sign: string, name: string]>> = {
   tp_richcompare: ["==", "eq"],
   nb_add: ["+", "add"],
   nb_subtract: ["-", "sub"],
@@ -53,7 +54,7 @@ const OPERATORS = {
   nb_or: ["|", "or_"],
   nb_inplace_add: ["+=", "iadd"],
   sq_concat: ["+", "concat"],
-  sq_contains: ["in", "contains"],
+  sq_contains: ["contains", "contains"],
 };
 
 const OTHER_SLOT_USES: Readonly<Record<string, readonly [label: string, code: string]>> = {
@@ -61,14 +62,20 @@ const OTHER_SLOT_USES: Readonly<Record<string, readonly [label: string, code: st
   tp_iternext: ["next($)", `builtins.method("next", x)`],
   nb_negative: ["-$", `${OPERATOR}.method("neg", x)`],
   nb_invert: ["~$", `${OPERATOR}.method("invert", x)`],
-  ...Object.fromEntries(
-    Object.entries(OPERATORS).map((
-      [slot, [sign, name]],
-    ) => [slot, [`$ ${sign} itself`, `${OPERATOR}.method("${name}", x, x)`]]),
-  ),
   mp_subscript: ["$[0]", `${OPERATOR}.method("getitem", x, 0)`],
   sq_item: ["$[0]", `${OPERATOR}.method("getitem", x, 0)`],
 };
+
+function operatorUses(slot: string): Use[] {
+  const [sign, name] = OPERATORS[slot];
+  const call = (operands: string): string => `${OPERATOR}.method("${name}", ${operands})`;
+  const stranger = `builtins.method("object")`;
+  return [
+    { label: (x) => `${x} ${sign} itself`, code: call("x, x") },
+    { label: (x) => `${x} ${sign} object()`, code: call(`x, ${stranger}`) },
+    ...slot.startsWith("nb_") ? [{ label: (x: string) => `object() ${sign} ${x}`, code: call(`${stranger}, x`) }] : [],
+  ];
+}
 
 /** `argumentsOf` gives the source text of a method's arguments, each after a comma. */
 export function usesOf(type: TypeSurvey, argumentsOf: (method: string) => string): Use[] {
@@ -85,6 +92,7 @@ export function usesOf(type: TypeSurvey, argumentsOf: (method: string) => string
       const [label, code] = OTHER_SLOT_USES[slot];
       return { label: (x) => label.replace("$", () => x), code };
     }),
+    ...type.slots.filter((slot) => slot in OPERATORS).flatMap(operatorUses),
   ];
 }
 
@@ -99,7 +107,11 @@ export function repeated(code: string, times = 3): string {
   return `for (let round = 0; round < ${times}; round++) attempt(() => ${code})?.release();`;
 }
 
-export function trialsOf({ label, setup, make, teardown }: Source, type: TypeSurvey, uses: readonly Use[]): Trial[] {
+export function trialsOf(
+  { label, setup, make, teardown, isUnusual }: Source,
+  type: TypeSurvey,
+  uses: readonly Use[],
+): Trial[] {
   const start = [...setup, `const x = ${make};`];
   const COLLECT = "runtime.collect();";
   const dropping = (title: string, ...steps: string[]): Trial => ({
@@ -109,6 +121,7 @@ export function trialsOf({ label, setup, make, teardown }: Source, type: TypeSur
   const places = [...type.holders, ...type.hasDict ? ["anything"] : []];
   const describe = (name: string): string => type.holders.includes(name) ? `its attribute ${name}` : "its dict";
   const set = (name: string, value: string): string => `attempt(() => x.set(${literal(name)}, ${value}));`;
+  const remove = (name: string): string => `attempt(() => builtins.method("delattr", x, ${literal(name)}));`;
   const trials = [
     dropping(`makes and drops ${label}`),
     ...uses.map(({ label: labelOf, code }) =>
@@ -132,6 +145,11 @@ export function trialsOf({ label, setup, make, teardown }: Source, type: TypeSur
       ),
       dropping(`drops ${label} in a cycle through ${describe(name)}`, set(name, "x")),
     ]),
+    ...type.holders.map((name) => dropping(`deletes ${label}.${name}`, set(name, "[]"), remove(name), remove(name))),
+    ...type.holders.map((name) => ({
+      ...dropping(`uses ${label} after del of its ${name}`, remove(name), ...uses.map(({ code }) => repeated(code, 1))),
+      isUnusual: true,
+    })),
     { title: `ends with ${label} alive in the module`, steps: [...start, `attempt(() => module.set("kept", x));`] },
     ...places.map((name) => ({
       // After a collection the module and its types are older than the instance, and so are cleared before it.
@@ -139,5 +157,5 @@ export function trialsOf({ label, setup, make, teardown }: Source, type: TypeSur
       steps: [...setup, COLLECT, `const x = ${make};`, set(name, "[x, module]")],
     })),
   ];
-  return trials.map((trial) => ({ ...trial, instance: make }));
+  return trials.map((trial) => ({ isUnusual, ...trial, instance: make }));
 }

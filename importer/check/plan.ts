@@ -28,7 +28,15 @@ function objectOf(result: unknown): Obj | null {
 }
 
 function argumentsIn(scenario: Scenario | undefined): Readonly<Record<string, unknown>> {
-  const { args = {} } = scenario?.exports ?? {};
+  const { args = {}, ...rest } = scenario?.exports ?? {};
+  const trials = Object.entries(rest).filter(([, each]) => typeof each === "function");
+  if (scenario && !scenario.exports.args && !trials.length) {
+    throw new InputError(`${scenario.file}: a scenario exports \`args\`, or functions, and this has neither`);
+  }
+  const [waits] = trials.find(([, code]) => code!.constructor !== Function) ?? [];
+  if (waits) {
+    throw new InputError(`${scenario!.file}: ${waits} must be a plain function, neither async nor a generator`);
+  }
   if (typeof args === "object" && args && Object.values(args).every(Array.isArray)) {
     return args as Record<string, unknown>;
   }
@@ -133,8 +141,11 @@ export class Plan {
   }
 
   #planType(name: string, type: TypeSurvey): void {
-    if (!type.isCallable || !this.#planCall(name, { always: true, callable: type }) || !type.isExtensible) return;
+    if (!type.isCallable) return;
+    const works = this.#planCall(name, { always: true, callable: type });
     const args = this.#argumentsOf(name);
+    if (type.slots.includes("tp_init")) this.#planInit(name, works ? args : null);
+    if (!works || !type.isExtensible) return;
     const setup = [
       `const Sub = runtime.main.import("types").method("new_class", "Sub", [module.get(${literal(name)})]);`,
     ];
@@ -149,6 +160,19 @@ export class Plan {
     this.#follow({ ...source, label: `Sub(${args && "…"})` }, DEEPEST_SOURCE, { always: true });
   }
 
+  /** `__init__` is a method like any other: it can be left out, or called again. `args` is null if none are known. */
+  #planInit(name: string, args: string | null): void {
+    const type = `module.get(${literal(name)})`;
+    const bare = plainSource(`${name}.__new__(${name})`, `${type}.method("__new__", ${type})`);
+    this.#follow({ ...bare, isUnusual: true }, DEEPEST_SOURCE, { always: true });
+    if (args === null) return;
+    this.trials.push({
+      title: `calls __init__ again on a ${name}`,
+      steps: [`const x = ${type}.call(${args.slice(2)});`, repeated(`x.method("__init__"${args})`), "x.release();"],
+      isUnusual: true,
+    });
+  }
+
   #planScenario(): void {
     for (const [name, code] of Object.entries(this.subject.scenario?.exports ?? {})) {
       if (typeof code !== "function") continue;
@@ -156,8 +180,11 @@ export class Plan {
         ...plainSource(`the scenario's ${name}()`, `scenario[${literal(name)}](module, runtime)`),
         isScenario: true,
       };
-      const failure = { rule: "extension-raised", text: `${source.label} failed`, isExpected: false } as const;
-      this.trials.push({ title: `runs ${source.label}`, steps: [`${source.make};`, "runtime.collect();"], failure });
+      const { failure } = run(this.subject, [`${source.make};`]);
+      if (failure instanceof PythonError && !isDefect(failure)) {
+        throw new InputError(`${this.subject.scenario!.file}: ${name}() lets an exception out: ${failure}`);
+      }
+      this.trials.push({ title: `runs ${source.label}`, steps: [`${source.make};`, "runtime.collect();"] });
       this.#follow(source, 1, { always: true });
     }
   }

@@ -17,6 +17,8 @@ export interface Trial {
   readonly title: string;
   /** These can use `runtime`, `module`, `builtins`, `scenario`, and `attempt`, which gives undefined for an exception. */
   readonly steps: readonly string[];
+  /** Whether Python allows what it does but few programs do it, so that its findings are only notes. */
+  readonly isUnusual?: boolean;
   /** The expression that gives the instance which it is about. */
   readonly instance?: string;
   /** What it means if an exception that the extension raised on purpose ends the trial. */
@@ -67,7 +69,10 @@ function asFailure(thrown: unknown, { scenario }: Subject): PythonError | Extens
   if (thrown instanceof PythonError || thrown instanceof ExtensionCrash) return thrown;
   if (!scenario || thrown instanceof InputError && thrown.location) throw thrown;
   const where = locateIn([link(scenario.file)], (thrown as Error)?.stack ?? "");
-  throw where ? new InputError(`the scenario threw ${thrown}`, where) : thrown;
+  if (where) throw new InputError(`the scenario threw ${thrown}`, where);
+  throw thrown instanceof InputError
+    ? new InputError(`${scenario.file}: with what it gives, ${thrown.message}`)
+    : thrown;
 }
 
 /** Runs steps in a new runtime. `look` sees their result while that is still alive. */

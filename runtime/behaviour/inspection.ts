@@ -122,9 +122,12 @@ export function inspectModuleLookup(): void {
 }
 
 /** Extension code is writing a field. What no handle holds yet, such as a new instance, no other thread can reach. */
-export function inspectWrite({ memory: { owner }, region }: Address): void {
-  const interpreter = currentInterpreter();
-  if (interpreter.gil.enabled || thread.locks > 0 || !owner) return;
+export function inspectWrite({ memory, region }: Address, offset: number, field: string): void {
+  const [interpreter, { owner }] = [currentInterpreter(), memory];
+  if (owner?.memory === memory && !owner.type.isBuiltin && field.startsWith("field")) {
+    (owner.type.more.fieldNames ??= new Map()).set(offset, field);
+  }
+  if (interpreter.gil.enabled || thread.locks + thread.sections > 0 || !owner) return;
   let pin = interpreter.oldestPin;
   while (pin && pin.object !== owner) pin = pin.next;
   if (!pin) return;

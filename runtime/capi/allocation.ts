@@ -7,7 +7,9 @@ import { crash } from "../core/errors/crash.ts";
 import { newReference } from "../core/gate.ts";
 import { untrack } from "../core/lifetime/tracking.ts";
 import { freeBlock } from "../core/memory/blocks.ts";
+import { memoryOf } from "../core/memory/instance.ts";
 import { Address } from "../core/memory/memory.ts";
+import { objectType } from "../core/objects/builtin_types.ts";
 import { BytesObj, SequenceObj } from "../core/objects/values.ts";
 import { use, useNumber, useType } from "../core/use.ts";
 import { TypeFlag } from "../facts/flags.ts";
@@ -32,7 +34,10 @@ function allocateUntracked(type: PyObject, items: number, withHeader: boolean): 
     throw crash("bad-argument", `'${kind.tp_name}' ${withHeader ? "lacks" : "has"} Py_TPFLAGS_HAVE_GC`, null, { fix });
   }
   const object = PyType_GenericAlloc(type, items);
-  if (object) untrack(use(object));
+  if (!object) return null;
+  untrack(use(object));
+  const itemCountAt = kind.tp_itemsize ? [objectType.tp_basicsize] : [];
+  if (kind.builtin === objectType) memoryOf(use(object)).written = new Set(itemCountAt);
   return object;
 }
 

@@ -49,6 +49,8 @@ export * from "./string_data.ts";
 export * from "./strings.ts";
 export * from "./struct.ts";
 export type * from "../facts/structs.ts";
+// The function above has taken the struct's own name, and signatures need one for it.
+export type { PyTypeObject as PyTypeStruct } from "../facts/structs.ts";
 export type * from "../facts/type_struct.ts";
 export * from "./threads.ts";
 export * from "./tuples.ts";

@@ -159,7 +159,10 @@ export function PyModule_Add(module: PyObject, name: string, value: PyObject | n
 
 /** Adds an object to a module, and steals the reference only if it succeeds. */
 export function PyModule_AddObject(module: PyObject, name: string, value: PyObject | null): number {
-  advise("soft-deprecated", "PyModule_AddObject is soft-deprecated, in favour of PyModule_Add");
+  advise("soft-deprecated", "PyModule_AddObject is soft-deprecated, in favour of PyModule_Add", null, {
+    fix:
+      "It steals its argument only if it succeeds. Use PyModule_Add (3.13), which always does, or PyModule_AddObjectRef, which never does.",
+  });
   const result = add(module, name, useOptional(value));
   if (result === 0) scoped(() => takeOver(use(value)));
   return result;

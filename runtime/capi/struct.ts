@@ -95,8 +95,10 @@ function scalarNamed(name: string): Scalar {
 function write(scalar: Scalar, address: Address, offset: number, value: unknown, what: string): void {
   const isNumeric = typeof value === "number" || typeof value === "bigint" || typeof value === "boolean";
   if (!isNumeric && !scalar.isPointer) throw crash("bad-argument", `${describeValue(value)} was stored in ${what}`);
-  if (thread.home?.interpreter.process.isProbing) inspectWrite(address);
-  scalar.write(address.memory, address.reach(offset, scalar.size, what), value);
+  if (thread.home?.interpreter.process.isProbing) inspectWrite(address, address.offset + offset, what);
+  const at = address.reach(offset, scalar.size, what);
+  scalar.write(address.memory, at, value);
+  address.memory.written?.add(at);
 }
 
 function arrayView(scalar: Scalar, pointer: Address): ArrayView<unknown> {
@@ -136,7 +138,11 @@ function accessorsFor(
   }
   return {
     get() {
-      return scalar.read(this[ADDRESS].memory, this[ADDRESS].reach(offset, scalar.size, what));
+      const { memory } = this[ADDRESS];
+      const at = this[ADDRESS].reach(offset, scalar.size, what);
+      const value = scalar.read(memory, at);
+      if (memory.written && !value && !scalar.isPointer) memory.checkSet(at, what);
+      return value;
     },
     set(value) {
       write(scalar, this[ADDRESS], offset, value, what);

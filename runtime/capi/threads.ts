@@ -115,22 +115,22 @@ export function PyGILState_Release(state: number): void {
 /** Locks an object against other threads, on a free-threaded build. */
 export function Py_BEGIN_CRITICAL_SECTION(object: PyObject): void {
   use(object);
-  thread.locks++;
+  thread.sections++;
 }
 
 /** Closes what `Py_BEGIN_CRITICAL_SECTION` opened. */
 export function Py_END_CRITICAL_SECTION(): void {
-  thread.locks--;
+  thread.sections--;
 }
 
 /** Locks two objects against other threads, on a free-threaded build. */
 export function Py_BEGIN_CRITICAL_SECTION2(first: PyObject, second: PyObject): void {
   use(first);
   use(second);
-  thread.locks++;
+  thread.sections++;
 }
 
 /** Closes what `Py_BEGIN_CRITICAL_SECTION2` opened. */
 export function Py_END_CRITICAL_SECTION2(): void {
-  thread.locks--;
+  thread.sections--;
 }

@@ -2,6 +2,7 @@
 import { LIMITS } from "../facts/limits.ts";
 import { originOf } from "../facts/location.ts";
 import { afterTheEnd, crash, crashFrom, describeValue } from "./errors/crash.ts";
+import { addFinding } from "./errors/findings.ts";
 import type { Details, Place } from "./errors/hint.ts";
 import { setError, takeError } from "./errors/indicator.ts";
 import { tooDeep } from "./errors/raise.ts";
@@ -11,13 +12,21 @@ import { decref, releaseSince } from "./lifetime/counts.ts";
 import { own, takeOver } from "./lifetime/ownership.ts";
 import { auditUntracked } from "./lifetime/traversal_audit.ts";
 import { Obj } from "./objects/object.ts";
-import { currentInterpreter, temporaries, thread } from "./state/thread.ts";
+import { currentInterpreter, currentProfile, temporaries, thread } from "./state/thread.ts";
 import { use } from "./use.ts";
+
+/** With the GIL a critical section is only a pair of braces. */
+function closeSections(code: unknown, sections: number): void {
+  if (thread.sections > sections && !thread.crash && currentProfile().freeThreaded) {
+    addFinding("section-left-open", "the function returns from within a critical section", { origin: originOf(code) });
+  }
+  thread.sections = sections;
+}
 
 /** Calls extension code. What comes back is still to be checked, by one of the `…Result` functions. */
 export function enter(code: unknown, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown): unknown {
   if (typeof code !== "function") throw crash("bad-argument", `${describeValue(code)} was called as a function`);
-  const { depth, site } = thread;
+  const { depth, site, sections } = thread;
   const mark = temporaries.length;
   if (depth >= LIMITS.depth) throw tooDeep();
   thread.depth = depth + 1;
@@ -29,6 +38,7 @@ export function enter(code: unknown, a?: unknown, b?: unknown, c?: unknown, d?: 
     throw crashFrom(thrown, originOf(code));
   } finally {
     thread.depth = depth;
+    if (thread.sections !== sections) closeSections(code, sections);
     thread.site = site;
   }
   if (thread.crash) throw thread.crash;

@@ -21,6 +21,10 @@ export default [
   ["unlocked-write", "module state", method(`«${COUNT} → Py_BEGIN_CRITICAL_SECTION(module); ${COUNT} Py_END_CRITICAL_SECTION();» return Py_None;`,
     `${NO_GIL} PySlot_SIZE(Py_mod_state_size, 4),`), { profile: "cpython-3.15t" }],
   ["not-tried", "METH_O", method("return Py_None; // here").replace("METH_NOARGS", "«METH_O → METH_NOARGS»")],
+  ["unset-field", "read by the dealloc", method(`PyType_Ready(T);
+    const self = PyObject_GC_New(T); // here
+    «→ Holder.at(self).item = null;» return self;`, "", GC_TYPE)],
+  ["section-left-open", "an early return", method("Py_BEGIN_CRITICAL_SECTION(module); «→ Py_END_CRITICAL_SECTION();» return Py_None;", NO_GIL), { profile: "cpython-3.15t" }],
   ["never-tracked", "a new instance", method(`PyType_Ready(T);
     const self = PyObject_GC_New(T); // here
     Holder.at(self).item = PyList_New(0); «→ PyObject_GC_Track(self);» return self;`, "", GC_TYPE)],

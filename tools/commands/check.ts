@@ -14,7 +14,7 @@ function scenarioOf(args: Arguments): Scenario | undefined {
   const file = args.one("scenario");
   if (file === undefined) return undefined;
   if (args.operands.length > 1 || isBinaryFile(args.operands[0])) {
-    throw new InputError("--scenario is for one fake extension");
+    throw new InputError("--scenario goes with one extension, a .ts or .js file");
   }
   return { file: resolve(file), exports: exportsOf(file) };
 }

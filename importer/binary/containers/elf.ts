@@ -2,6 +2,7 @@
 import { Area, blockAddress, IMAGE_BASE } from "../addresses.ts";
 import { type Bytes, Unreadable } from "./bytes.ts";
 import { findSorted, Image, OtherProcessor, type Processor } from "./image.ts";
+import { elfSymbols } from "./symbols.ts";
 
 const SHARED_OBJECT = 3;
 const Header = { LOAD: 1, DYNAMIC: 2, EH_FRAME: 0x6474e550, RELRO: 0x6474e552 };
@@ -202,6 +203,7 @@ export function readElf(file: Bytes): Image | null {
   if (!image.hooks.size) return null;
   section.relocate();
   section.readConstructors();
+  image.readSymbols = () => elfSymbols(file);
   const unwindTables = unwind ? useUnwindIndex(image, IMAGE_BASE + unwind.u64(16)) : [];
   if (relro) image.sealed = [IMAGE_BASE + relro.u64(16), IMAGE_BASE + relro.u64(16) + relro.u64(40)];
   const sections = constantSections(file);

@@ -1,6 +1,7 @@
 // A library as its loader would lay it out, whatever its container: segments, with pointers filled in, and symbols.
 import { Area, areaOf, blockAddress, blockIndex, IMAGE_BASE } from "../addresses.ts";
 import { Bytes, hex, Unreadable } from "./bytes.ts";
+import type { OwnSymbol } from "./symbols.ts";
 
 export type System = "linux" | "macos" | "windows";
 export type Processor = "x86_64" | "arm64";
@@ -40,6 +41,8 @@ export class Image {
   readonly constants: Uint8Array[] = [];
   /** Whether a function starts at an address, as far as the container's tables say. */
   isFunctionStart: (address: number) => boolean = () => false;
+  /** Its symbol table, which is only read for the names in it. */
+  readSymbols: () => OwnSymbol[] = () => [];
   /** What the loader makes read-only once it has filled in the pointers. */
   sealed: readonly [start: number, end: number] = [0, 0];
   /** Places that are known to start an object of their own, so that no object before them reaches past. */

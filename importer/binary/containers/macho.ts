@@ -3,12 +3,14 @@ import { IMAGE_BASE } from "../addresses.ts";
 import { type Bytes, Cursor, Unreadable } from "./bytes.ts";
 import { Image, OtherProcessor, type Processor } from "./image.ts";
 import { applyChainedFixups, applyOpcodeFixups, type Linkage } from "./macho_fixups.ts";
+import { machOSymbols } from "./symbols.ts";
 
 const PROCESSORS: Readonly<Record<number, Processor | undefined>> = { 0x01000007: "x86_64", 0x0100000c: "arm64" };
 const MAGIC_64 = 0xfeedfacf;
 const [DYLIB, BUNDLE] = [6, 8];
 /** Without the bit that says that the loader must understand them. */
 const Command = {
+  SYMBOLS: 2,
   LOAD_DYLIB: 0xc,
   SEGMENT: 0x19,
   DYLD_INFO: 0x22,
@@ -114,6 +116,7 @@ export function readMachO(file: Bytes): Image | null {
     for (const section of segment.rows(72, segment.u32(64), 80, "the sections")) readSection(image, section, slide);
   }
   for (const command of all(Command.LOAD_DYLIB)) image.libraries.push(command.string(command.u32(8)));
+  image.readSymbols = () => all(Command.SYMBOLS).slice(0, 1).flatMap((command) => machOSymbols(file, command, slide));
   const starts = table(Command.FUNCTION_STARTS, 8, "the table of functions");
   if (starts) useFunctionStarts(image, starts);
   return image;

@@ -2,6 +2,7 @@
 import { IMAGE_BASE } from "../addresses.ts";
 import { type Bytes, Unreadable } from "./bytes.ts";
 import { findSorted, Image, OtherProcessor } from "./image.ts";
+import { peSymbols } from "./symbols.ts";
 
 const AMD64 = 0x8664;
 const IS_DLL = 0x2000;
@@ -82,7 +83,9 @@ export function readPe(file: Bytes): Image | null {
     isWritable: false,
     isCode: false,
   });
-  for (const section of file.rows(start + 24 + optional.length, header.u16(6), 40, "the section table")) {
+  const sections = file.rows(start + 24 + optional.length, header.u16(6), 40, "the section table");
+  image.readSymbols = () => peSymbols(file, header, sections);
+  for (const section of sections) {
     const flags = section.u32(36);
     const bytes = file.part(section.u32(20), section.u32(16), "a section");
     const access = { isWritable: Boolean(flags & Access.WRITE), isCode: Boolean(flags & Access.EXECUTE) };

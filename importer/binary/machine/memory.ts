@@ -18,6 +18,8 @@ export type Range = readonly [start: number, end: number];
 /** Is told of each access to a word of the image. */
 export interface Observer {
   read?(address: number): void;
+  /** Gives what a word of another library's holds, if it knows. */
+  imported?(address: number): Value | undefined;
   wrote?(range: Range, isCertain: boolean): void;
 }
 
@@ -42,7 +44,8 @@ export class Memory {
 
   #unwritten(address: number): Value {
     const area = areaOf(address);
-    if (area === Area.IMPORTS || area === Area.FOREIGN) return THEIRS;
+    if (area === Area.IMPORTS) return this.observer.imported?.(address) ?? THEIRS;
+    if (area === Area.FOREIGN) return THEIRS;
     const word = area === Area.IMAGE ? this.image.word(address) : area === Area.ZEROED_HEAP ? 0n : null;
     const isBlurred = word !== null && this.#blurs.some(([start, end]) => address >= start && address < end);
     // The loader's table of imports may lie among the variables, but no code of the library writes to it.

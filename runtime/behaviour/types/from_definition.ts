@@ -9,7 +9,7 @@ import { byField } from "../../core/objects/natives.ts";
 import type { Obj } from "../../core/objects/object.ts";
 import { TypeObj } from "../../core/objects/type.ts";
 import { str, tuple, TupleObj } from "../../core/objects/values.ts";
-import { currentProfile, thread } from "../../core/state/thread.ts";
+import { currentProcess, currentProfile, thread } from "../../core/state/thread.ts";
 import { use, useType } from "../../core/use.ts";
 import { SlotFlag, TypeFlag } from "../../facts/flags.ts";
 import { originOf } from "../../facts/location.ts";
@@ -200,6 +200,7 @@ function build(definition: TypeDefinition, given: SpecArguments): TypeObj {
   checkLayout(type, definition);
   finishAttributes(type, definition, layout);
   inspectType(type, definition);
+  currentProcess().watchType?.(type, definition.spec ?? definition.slots as object);
   runAddedSlots(type, definition.entries.values());
   tracer()?.({ event: "type", name, base: base.tp_name, basicsize: type.tp_basicsize, itemsize: type.tp_itemsize });
   return type;

@@ -127,6 +127,7 @@ export function writeMember(object: Obj, member: Member, value: Obj | null): voi
   const write = (converted: unknown): void => {
     checkBounds(object, member, scalar.size, "writes");
     scalar.write(memoryOf(object), offset, converted);
+    memoryOf(object).written?.add(offset);
   };
   if (holdsObject(member)) {
     checkBounds(object, member, scalar.size, "writes");

@@ -192,6 +192,7 @@ function addOwnAttributes(type: StaticTypeObj): void {
 }
 
 function ready(type: StaticTypeObj): void {
+  currentProcess().watchType?.(type, type.given);
   takeFields(type);
   takeBases(type);
   const before = new Set(type.attributes.values());

@@ -15,7 +15,9 @@ export function fixForMismatch(reason: string, caller: string | undefined): stri
   const [, expected, given] = /^expected (.+?), got (.+)$/s.exec(reason) ?? [];
   if (!expected) return null;
   const demand = caller ? `Give ${caller} ${expected}` : `Give ${expected} here`;
-  if (given === "NULL") return `${demand}, not NULL. Check the call or the field that the value came from.`;
+  if (given === "NULL") {
+    return `${demand}, not NULL. Check the call or the field that the value came from; for del, a setter's value is NULL.`;
+  }
   if (given === "undefined") {
     return `${demand}. Look for a missing argument, a misspelt field, or a function that returns nothing.`;
   }

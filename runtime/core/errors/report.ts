@@ -33,10 +33,10 @@ export function caution(key: RuleWordingKey, details: Details = {}, place?: Plac
 }
 
 /** Lists what CPython lets pass, if `check` is running. */
-export function advise(rule: RuleName, message: string, place?: Place | null): void {
+export function advise(rule: RuleName, message: string, place?: Place | null, details?: Details): void {
   const severity = RULES[rule].kind === "note" ? "note" : "fault";
   const process = currentProcess();
-  if (process.isChecking) process.addFinding({ ...hintFor(rule, place), severity, message });
+  if (process.isChecking) process.addFinding({ ...hintFor(rule, place, details), severity, message });
 }
 
 /** Undefined behaviour that `check` can list and go on from. */

@@ -17,7 +17,8 @@ function memberAt(type: TypeObj, offset: number): Member | undefined {
 export function nameOfField(type: TypeObj, offset: number): string {
   if (offset === type.layout.dictoffset) return "its dict pointer";
   const member = memberAt(type, offset);
-  return member ? `its member '${member.name}'` : `its field at offset ${offset}`;
+  const name = type.mro.map(({ extras }) => extras?.fieldNames?.get(offset)).find(Boolean);
+  return member ? `its member '${member.name}'` : `its ${name ?? "field"} at offset ${offset}`;
 }
 
 /** Whether the interpreter itself stores owned references at this place: a member that can be set, or the dict. */

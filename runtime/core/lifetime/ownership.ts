@@ -1,4 +1,5 @@
 // The references that extension code owns. They are part of an object's count, and the ledger says where each is from.
+import { RULES } from "../../facts/rules.ts";
 import { afterTheEnd, crash, describeValue } from "../errors/crash.ts";
 import { addFinding } from "../errors/findings.ts";
 import type { Place } from "../errors/hint.ts";
@@ -58,7 +59,7 @@ function releasedTooOften(object: Obj): Error {
   return crash("extra-decref", doubt ? `${text}: it was ${DEEDS[doubt.kind]}` : text, {
     origin: doubt?.site(),
     related,
-  });
+  }, doubt?.kind === "stored" ? { fix: RULES["stored-not-owned"].fix } : undefined);
 }
 
 /** The release that may yet prove to be of an item's reference, made just before the item is overwritten. */

@@ -3,10 +3,12 @@ import type { SourceLocation } from "../../facts/location.ts";
 import type { Pointer } from "../../facts/structs.ts";
 import { crashAfterFree } from "../errors/after_free.ts";
 import { crash, describeValue, innermostSite, nearbySite } from "../errors/crash.ts";
+import { addFinding } from "../errors/findings.ts";
 import type { Place } from "../errors/hint.ts";
 import { fixForFreedBlock } from "../errors/ownership_advice.ts";
 import { refusal } from "../errors/report.ts";
 import { noteDoubt } from "../lifetime/doubts.ts";
+import { nameOfField } from "../lifetime/fields.ts";
 import { Obj } from "../objects/object.ts";
 import { thread } from "../state/thread.ts";
 
@@ -22,6 +24,8 @@ export class Memory {
   #view: DataView | null = null;
   /** A pointer is a JavaScript reference, so pointer fields are kept beside the bytes, by offset. */
   pointers: Map<number, unknown> | null = null;
+  /** For bytes that were not cleared, the places that have been written to since. */
+  written: Set<number> | null = null;
   /** The host's request in which it first got a pointer. */
   firstStore = Infinity;
   /** Where it was freed, once it has been. */
@@ -75,6 +79,7 @@ export class Memory {
 
   /** Sets the pointer beside the bytes, or with null forgets it. */
   notePointer(offset: number, value: unknown): void {
+    this.written?.add(offset);
     this.#count(offset, this.pointers?.get(offset), -1);
     if (value === null) return void this.pointers?.delete(offset);
     (this.pointers ??= new Map()).set(offset, value);
@@ -95,12 +100,22 @@ export class Memory {
 
   readPointer(offset: number): unknown {
     const bytes = this.view.getUint32(offset, true);
-    if (bytes === 0) return null;
+    if (bytes === 0) return this.checkSet(offset), null;
     if (bytes === POINTER_BYTES && this.pointers?.has(offset)) return this.pointers.get(offset);
     const fix = "Read the field with the type that it was written with, and check that no other field overlaps it.";
     throw crash("bad-argument", `the bytes at offset ${offset} were read as a pointer, but hold other data`, null, {
       fix,
     });
+  }
+
+  /** A zero has been read, which in C is garbage unless it was written. `field` is what a struct calls the place. */
+  checkSet(offset: number, field?: string): void {
+    if (this.written?.has(offset) !== false) return;
+    const { type, made } = this.owner!;
+    const message = `a '${type.tp_name}' is made with ${
+      field ? `its ${field}` : nameOfField(type, offset)
+    } unset, and that is then read`;
+    addFinding("unset-field", message, { origin: made, related: [["used", innermostSite()]] });
   }
 
   writePointer(offset: number, value: unknown): void {
@@ -136,8 +151,23 @@ export class Address implements Pointer {
     const { freed, owner } = this.memory;
     if (freed || owner?.home?.live === false) throw this.#dangles();
     if (at >= this.start && at + size <= this.end && size >= 0) return at;
-    const bounds = this.start ? `bytes ${this.start} to ${this.end}` : `${this.end} bytes`;
-    throw crash("out-of-bounds", `${what} of ${size} bytes at offset ${at} is outside ${this.region} (${bounds})`);
+    const fix = owner?.memory === this.memory && owner.type.isBuiltin
+      ? {
+        fix:
+          `It is a '${owner.type.tp_name}', and not what it is cast to. Check its type first, as with PyObject_TypeCheck: either operand of an operator can be any object.`,
+      }
+      : undefined;
+    const bounds = this.start === this.end
+      ? "no bytes of its own"
+      : this.start
+      ? `bytes ${this.start} to ${this.end}`
+      : `${this.end} bytes`;
+    throw crash(
+      "out-of-bounds",
+      `${what} of ${size} bytes at offset ${at} is outside ${this.region} (${bounds})`,
+      null,
+      fix,
+    );
   }
 
   #dangles(): Error {
@@ -151,6 +181,7 @@ export class Address implements Pointer {
   bytes(size: number): Uint8Array {
     const at = this.reach(0, size);
     const { buffer, byteOffset } = this.memory.view;
+    this.memory.written = null;
     return new Uint8Array(buffer, byteOffset + at, size);
   }
 

@@ -31,6 +31,8 @@ export interface Doubt {
 export class Extras {
   /** How many pointers to it lie in bytes: an instance's, a module's state, or a block's. */
   stored = 0;
+  /** For a type, what the extension's structs call the pointers in an instance. Only a trial notes them. */
+  fieldNames: Map<number, string> | null = null;
   /** The bytes that it was last stored in. */
   holder: Memory | null = null;
   doubt: Doubt | null = null;

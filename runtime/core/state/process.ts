@@ -63,6 +63,8 @@ export class Process {
   /** The full name of the module whose `PyInit_` is running. */
   packageContext: string | null = null;
   trace: ((event: TraceEvent) => void) | null = null;
+  /** Is told of each type that an extension makes, with its spec, its slots or its fields. */
+  watchType: ((type: TypeObj, definition: object) => void) | null = null;
   /** The made-up addresses that `repr` and `id` show. */
   readonly addresses = { assigned: new WeakMap<object, number>(), next: 0x7f0000000000 };
   #nextId = 0;

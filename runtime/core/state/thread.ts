@@ -23,6 +23,8 @@ interface ThreadState {
   requests: number;
   /** The critical sections and mutexes that are held. */
   locks: number;
+  /** How many critical sections are open. */
+  sections: number;
   /** The innermost `tp_dealloc` that is running. */
   dying: Death | null;
 }
@@ -37,6 +39,7 @@ export const thread: ThreadState = {
   calls: 0,
   requests: 0,
   locks: 0,
+  sections: 0,
   dying: null,
 };
 
