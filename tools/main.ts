@@ -10,6 +10,8 @@ const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
   import: () => import("./commands/import.ts"),
   matrix: () => import("./commands/matrix.ts"),
   check: () => import("./commands/check.ts"),
+  lift: () => import("./commands/lift.ts"),
+  port: () => import("./commands/port.ts"),
   profiles: () => import("./commands/profiles.ts"),
   conform: () => import("./commands/conform.ts"),
   new: () => import("./commands/new.ts"),

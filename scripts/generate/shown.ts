@@ -3,16 +3,27 @@
 //   ```ts title=NAME     is written to a scratch folder and type-checked; if NAME ends in _test.ts, it must pass
 //   ```ts include=PATH   is replaced by that file of the repository
 //   ```console           has its `$ ` commands run in that folder, and their output filled in
+//   ```console needs=3.15   is run only if SLOTLAB_PYTHON names that Python, and is otherwise left as it is
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 
 const ROOT = resolve(import.meta.dirname!, "../..");
 const CONFIG = ["--config", join(ROOT, "deno.json")];
-const FENCE = /^```(\w+)(?: (title|include)=(\S+))?\n([^]*?)^```$/gm;
+const FENCE = /^```(\w+)(?: (title|include|needs)=(\S+))?\n([^]*?)^```$/gm;
 
-function deno(args: readonly string[], cwd: string): { success: boolean; text: string } {
-  const env = { NO_COLOR: "1", SLOTLAB_CACHE: "" };
-  const { success, stdout, stderr } = new Deno.Command(Deno.execPath(), { args: [...args], cwd, env }).outputSync();
+/** The programs that the manual names, as this checkout has them. */
+const SHELL_PRELUDE = `
+slotlab() { "$DENO" run -A --config "$ROOT/deno.json" "$ROOT/tools/cli.ts" "$@"; }
+deno() {
+  if [ "$1 $2" = "task slotlab" ]; then slotlab "\${@:3}"; else "$DENO" "$1" --config "$ROOT/deno.json" "\${@:2}"; fi
+}
+python3.15() { "$SLOTLAB_PYTHON" "$@"; }
+python3.15-config() { python3.15 -c 'import sysconfig; print("-I" + sysconfig.get_path("include"))'; }
+`;
+
+function run(program: string, args: readonly string[], cwd: string): { success: boolean; text: string } {
+  const env = { NO_COLOR: "1", SLOTLAB_CACHE: "", DENO: Deno.execPath(), ROOT };
+  const { success, stdout, stderr } = new Deno.Command(program, { args: [...args], cwd, env }).outputSync();
   return {
     success,
     text: [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes)).join("").replaceAll(cwd, "/project"),
@@ -20,14 +31,15 @@ function deno(args: readonly string[], cwd: string): { success: boolean; text: s
 }
 
 function output(command: string, folder: string): string {
-  const [program, ...words] = command.split(" ");
-  const isTask = command.startsWith("deno task slotlab ");
-  if (program === "slotlab" || isTask) {
-    return deno(["run", "-A", ...CONFIG, join(ROOT, "tools/cli.ts"), ...words.slice(isTask ? 2 : 0)], folder).text;
-  }
-  if (program === "deno") return deno([words[0], ...CONFIG, ...words.slice(1)], folder).text;
-  if (program === "cc" && new Deno.Command(program, { args: words, cwd: folder }).outputSync().success) return "";
-  throw new Error(`the manual shows a command that cannot be run: ${command}`);
+  const { success, text } = run("bash", ["-c", SHELL_PRELUDE + command], folder);
+  // The manual shows slotlab's failures on purpose, and no other program's.
+  if (success || /^(slotlab|deno) /.test(command)) return text;
+  throw new Error(`the manual shows a command that fails: ${command}\n${text}`);
+}
+
+function hasPython(version: string): boolean {
+  const python = Deno.env.get("SLOTLAB_PYTHON");
+  return Boolean(python) && run(python!, ["--version"], ROOT).text.startsWith(`Python ${version}.`);
 }
 
 function refreshed(page: string, folder: string): string {
@@ -40,7 +52,7 @@ function refreshed(page: string, folder: string): string {
       Deno.writeTextFileSync(join(folder, path), body);
       if (language === "ts") written.push(path);
     } else if (language === "ts") throw new Error(`${page}: a ts block needs title= or include=, so that it is tested`);
-    if (language !== "console") return whole;
+    if (language !== "console" || key === "needs" && !hasPython(path)) return whole;
     return withBody(body.match(/^\$ .*/gm)!.map((line) => `${line}\n${output(line.slice(2), folder)}`).join(""));
   });
   const tests = written.filter((name) => name.endsWith("_test.ts"));
@@ -50,7 +62,7 @@ function refreshed(page: string, folder: string): string {
       ...tests.length ? [["test", "-A", "--no-check", ...CONFIG, ...tests]] : [],
     ]
   ) {
-    const { success, text } = deno(args, folder);
+    const { success, text } = run(Deno.execPath(), args, folder);
     if (!success) throw new Error(`${page}: its code fails deno ${args[0]}\n${text}`);
   }
   return result.trimEnd();
