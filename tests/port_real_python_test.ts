@@ -30,12 +30,14 @@ async function ported(file) {
 
 const observed = (folder, name) => JSON.parse(runPython(join(STYLES, "observe.py"), folder, name));
 
-for (
-  const [name, ...flags] of [["vectors"], ["family"], ["tally"], ["tally", "-DPy_LIMITED_API=0x030c0000"], ["süß"]]
-) {
-  withPython(`${[`${name}.c`, ...flags].join(" ")} behaves the same with its port appended`, async () => {
-    const source = readFileSync(join(STYLES, `${name}.c`), "utf8");
-    for (const build of BUILDS) {
+const SOURCES = ["vectors.c", "family.c", "tally.c", "tally.c -DPy_LIMITED_API=0x030c0000", "süß.c", "scoped.cpp"];
+
+for (const title of SOURCES) {
+  withPython(`${title} behaves the same with its port appended`, async () => {
+    const [file, ...flags] = title.split(" ");
+    const [name, language] = file.split(".");
+    const source = readFileSync(join(STYLES, file), "utf8");
+    for (const build of BUILDS.map((words) => language === "c" ? words : [...words, "-xc++"])) {
       using folder = folderWith();
       const original = await compile(folder, "before", name, source, [...build, ...flags]);
       await compile(folder, "after", name, source + await ported(original), [...build, ...flags]);

@@ -16,7 +16,7 @@ const words = (prefix: string, names: string): string[] =>
   names.trim().split(/\s+/).map((name) => name === "-" ? "" : prefix + name);
 
 /** Each struct's words in order, after any object header. A dash is one that is not read. */
-const TYPE_WORDS = words(
+export const TYPE_WORDS = words(
   "tp_",
   `- name basicsize itemsize dealloc vectorcall_offset getattr setattr as_async repr as_number as_sequence as_mapping
   hash call str getattro setattro as_buffer flags doc traverse clear richcompare weaklistoffset iter iternext methods

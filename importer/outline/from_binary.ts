@@ -2,8 +2,8 @@
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { releasedProfiles } from "../../runtime/facts/profiles/registry.ts";
 import * as capi from "../../runtime/capi/mod.ts";
-import { Area, areaOf, IMAGE_BASE } from "../binary/addresses.ts";
-import { type Bytes, hex } from "../binary/containers/bytes.ts";
+import { Area, areaOf } from "../binary/addresses.ts";
+import type { Bytes } from "../binary/containers/bytes.ts";
 import type { Image } from "../binary/containers/image.ts";
 import { openImages } from "../binary/containers/open.ts";
 import { type Binary, builtinSizes, describeImage, type Whereabouts } from "../binary/describe.ts";
@@ -16,6 +16,7 @@ import { referencesTo } from "../binary/machine/references.ts";
 import type { Placeholder } from "../binary/placeholders.ts";
 import { typesInData } from "../binary/static_types.ts";
 import { HeaderSize, type Places } from "../binary/structs.ts";
+import { TYPE_WORDS } from "../binary/type_structs.ts";
 import { pointersTo } from "../binary/unfollowed.ts";
 import { heapTypesInData } from "./heap_types.ts";
 import { InitWatcher } from "./init_watcher.ts";
@@ -55,16 +56,14 @@ function identify(value: object, names: SourceNames, places: Places): Identity {
   };
 }
 
-/** The functions that name each of some addresses, directly or through the loader's table. */
-function usersOf(code: Code, names: SourceNames, addresses: readonly number[]): Map<number, Set<string>> {
+/** The functions that name each of some static types, by any of its words or through the loader's table. */
+function usersOf(code: Code, names: SourceNames, addresses: readonly number[]): Map<number, Set<string | null>> {
   const { image } = code;
-  const users = new Map(addresses.map((address) => [address, new Set<string>()]));
+  const users = new Map(addresses.map((address) => [address, new Set<string | null>()]));
   const aliases = pointersTo(image, (target) => users.has(target)).filter((word) => !image.isWritable(word));
-  const targets = new Map([...addresses.map((each) => [each, each] as const)]);
+  const targets = new Map(addresses.flatMap((each) => TYPE_WORDS.map((_, index) => [each + index * 8, each] as const)));
   for (const alias of aliases) targets.set(alias, Number(image.word(alias)));
-  for (const { at, word } of referencesTo(code, targets.keys())) {
-    users.get(targets.get(word)!)?.add(names.around(at) ?? `the code at ${hex(at - IMAGE_BASE)}`);
-  }
+  for (const { at, word } of referencesTo(code, targets.keys())) users.get(targets.get(word)!)?.add(names.around(at));
   return users;
 }
 
@@ -102,8 +101,9 @@ function outlineImage(image: Image, binary: Binary, places: Places): BinaryOutli
       ...builtinSizes(releasedProfiles.find(({ abis }) => abis[0] === binary.abi)),
       PyBaseObject_Type: headerSize,
     },
+    isCxx: names.isCxx,
     identify: (value) => identify(value, names, places),
-    usersOf: (type) => [...users.get(addressOf(type)) ?? []].filter((name) => !initialisers.includes(name)),
+    usersOf: (type) => [...users.get(addressOf(type)) ?? []].filter((name) => !name || !initialisers.includes(name)),
   };
 }
 

@@ -10,6 +10,7 @@ import type { Path } from "../binary/machine/path.ts";
 import { add, addressOf, type Value } from "../binary/machine/values.ts";
 import { isPythonName } from "../binary/python_api.ts";
 import { type Places, Unknown } from "../binary/structs.ts";
+import { TYPE_WORDS } from "../binary/type_structs.ts";
 import { HeapTypeReader } from "./heap_types.ts";
 import type { TypeOutline, TypeReference } from "./outline.ts";
 
@@ -105,6 +106,10 @@ export class InitWatcher implements Watcher {
       wasSeenMade,
       addedAs: [],
       unread: reader.unread,
+      assigned: TYPE_WORDS.filter((field, index) => {
+        const word = address + this.headerSize + index * 8;
+        return field && memory.read(word, 8) !== this.image.word(word);
+      }),
     });
   }
 

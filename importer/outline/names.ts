@@ -6,26 +6,34 @@ import type { Memory } from "../binary/machine/memory.ts";
 
 export interface SourceName {
   readonly name: string;
-  /** False for a variable within a function, for what the compiler has cloned, and for what is in a C++ scope. */
+  /** False for a variable within a function, for what the compiler has cloned, and for a template's or Rust's. */
   readonly isAtTopLevel: boolean;
 }
 
 const IDENTIFIER = /^[A-Za-z_]\w{0,199}$/;
 
-/** The last of the counted names that a C++ symbol starts with. */
+/** The counted names that a mangled symbol starts with, within their scopes. */
 function demangled(symbol: string): SourceName | null {
-  let [rest, name] = [symbol.replace(/^_Z[NKLZ]*/, ""), ""];
-  for (let count; (count = /^L?(\d+)/.exec(rest));) {
-    name = rest.slice(count[0].length, count[0].length + Number(count[1]));
-    rest = rest.slice(count[0].length + name.length);
-    if (!/^_ZN/.test(symbol)) break;
+  const local = /^_ZZ.*E\d+([A-Za-z_]\w*)$/.exec(symbol)?.[1];
+  if (local) return { name: local, isAtTopLevel: false };
+  const parts: string[] = [];
+  let rest = symbol.replace(/^_Z[NKL]*/, "");
+  for (let count; (count = /^L?(\d+)/.exec(rest)) && (symbol.startsWith("_ZN") || !parts.length);) {
+    parts.push(rest.slice(count[0].length, count[0].length + Number(count[1])));
+    rest = rest.slice(count[0].length + parts.at(-1)!.length);
   }
-  return IDENTIFIER.test(name) ? { name, isAtTopLevel: /^_ZL?\d/.test(symbol) && !rest.startsWith("I") } : null;
+  const isRust = /^h[0-9a-f]{16}$/.test(parts.at(-1) ?? "");
+  const scopes = isRust ? parts.slice(-2, -1) : parts.filter((part) => !part.startsWith("_GLOBAL__N"));
+  if (!scopes.length || !scopes.every((part) => IDENTIFIER.test(part))) return null;
+  const isWhole = symbol.startsWith("_ZN") ? rest.startsWith("E") : !rest.startsWith("I");
+  return { name: scopes.join("::"), isAtTopLevel: isWhole && !isRust };
 }
 
 function sourceName(symbol: string): SourceName | null {
-  const [name, ...suffixes] = symbol.replace(/\.(lto_priv|llvm)\.\d+$/, "").split(".");
-  if (name.startsWith("_Z")) return demangled(name);
+  const [first, ...suffixes] = symbol.replace(/\.(lto_priv|llvm)\.\d+$/, "").split(".");
+  if (first.startsWith("_Z")) return demangled(first);
+  // For a variable within a function, clang puts the function's name first; gcc adds a number.
+  const name = suffixes.length === 1 && IDENTIFIER.test(suffixes[0]) && suffixes[0] !== "cold" ? suffixes[0] : first;
   return IDENTIFIER.test(name) ? { name, isAtTopLevel: !suffixes.length } : null;
 }
 
@@ -45,6 +53,10 @@ export class SourceNames {
         this.#addresses.set(found.name, (this.#addresses.get(found.name) ?? new Set()).add(address));
       }
     }
+  }
+
+  get isCxx(): boolean {
+    return this.#symbols.some(({ name }) => name.startsWith("_Z"));
   }
 
   at(address: number): SourceName | null {

@@ -24,6 +24,8 @@ export interface TypeOutline {
   readonly addedAs: string[];
   /** The fields whose values only running the code would tell. */
   readonly unread: readonly string[];
+  /** The fields of a static type that code assigns before it is made ready. */
+  readonly assigned?: readonly string[];
 }
 
 /** What the original calls one of its functions, tables or structs. */
@@ -55,9 +57,10 @@ export interface Outline {
   readonly symbols: readonly string[];
   /** The size of `PyObject`, and of the built-in types where the build is known, by their C names. */
   readonly sizes: Readonly<Record<string, number | undefined>>;
+  readonly isCxx?: boolean;
   identify(value: object): Identity;
-  /** The functions, but for the hooks, that name a static type. */
-  usersOf(type: TypeOutline): string[];
+  /** The functions, but for the hooks, that name a static type or one of its fields. Null is for those with no name. */
+  usersOf(type: TypeOutline): (string | null)[];
 }
 
 export function isOwn(type: TypeReference): type is TypeOutline {

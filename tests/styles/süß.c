@@ -14,7 +14,7 @@ static int execute(PyObject *module)
 {
     static PyMethodDef methods[] = {{NASTY, none, METH_NOARGS, NASTY}, {"class", none, METH_NOARGS}, {NULL}};
     Odd.tp_methods = methods;
-    return PyModule_AddType(module, &Odd);
+    return PyModule_AddType(module, &Odd) < 0 ? -1 : PyDict_SetItemString(Odd.tp_dict, "FLAG", Py_True);
 }
 
 static PyMethodDef functions[] = {{NASTY, none, METH_NOARGS, NASTY}, {NULL}};

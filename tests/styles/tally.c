@@ -64,9 +64,11 @@ static int state_clear(PyObject *module)
 static void state_free(void *module) { state_clear(module); }
 static PyObject *made(PyObject *module, PyObject *unused) { return PyLong_FromLong(((State *)PyModule_GetState(module))->made); }
 
+static PyObject *create(PyObject *spec, PyModuleDef *def) { return PyModule_New(def->m_name); }
+
 static PyMethodDef functions[] = {{"made", made, METH_NOARGS}, {NULL}};
 static PyModuleDef_Slot slots[] = {
-    {Py_mod_exec, add_tally}, {Py_mod_exec, add_extra},
+    {Py_mod_create, create}, {Py_mod_exec, add_tally}, {Py_mod_exec, add_extra},
     {Py_mod_multiple_interpreters, Py_MOD_PER_INTERPRETER_GIL_SUPPORTED},
 #ifdef Py_MOD_GIL_NOT_USED
     {Py_mod_gil, Py_MOD_GIL_NOT_USED},

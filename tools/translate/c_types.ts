@@ -41,7 +41,7 @@ function rowFor(writer: CWriter, field: string, value: unknown): string[] {
     case undefined:
       return [];
     case "string":
-      return row("STATIC_DATA", cString(value as string));
+      return [writer.textRow(name, value as string)];
     case "size":
       return row("SIZE", field === "tp_basicsize" ? writer.fromBase(Number(value)) : String(value));
     case "flags":
@@ -96,8 +96,16 @@ export interface Making {
   readonly statements: string[];
 }
 
-/** `arrays` has the name of the slots of each type that is to be made. */
-export function making(writer: CWriter, arrays: ReadonlyMap<TypeOutline, string>, maker: string): Making {
+/**
+ * `arrays` has the name of the slots of each type that is to be made. With `copiesDicts`, each gets the attributes that
+ * the original's code has given its static type.
+ */
+export function making(
+  writer: CWriter,
+  arrays: ReadonlyMap<TypeOutline, string>,
+  maker: string,
+  copiesDicts: boolean,
+): Making {
   const { types } = writer.outline;
   const names = new Map<TypeOutline, string>();
   const made: Making = { variables: [], statements: [] };
@@ -120,6 +128,14 @@ export function making(writer: CWriter, arrays: ReadonlyMap<TypeOutline, string>
       : bases[0];
     const metaclass = types.some((each) => each.metaclass) ? `, ${refer(type.metaclass)}` : "";
     names.set(type, assign(short, `${maker}(module, ${slots}, ${given ?? "NULL"}${metaclass})`));
+    const source = copiesDicts && writer.original(type.struct);
+    if (source) {
+      const heap = `(PyTypeObject *)${names.get(type)}`;
+      made.statements.push(
+        `if (${source}.tp_dict && PyDict_Merge((${heap})->tp_dict, ${source}.tp_dict, 0) < 0) goto done;`,
+        `PyType_Modified(${heap});`,
+      );
+    }
     for (const name of type.wasSeenMade ? type.addedAs : [short]) {
       made.statements.push(
         `if (PyModule_AddObjectRef(module, ${cString(name, " ")}, ${names.get(type)}) < 0) goto done;`,

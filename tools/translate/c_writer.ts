@@ -68,6 +68,8 @@ const RESERVED = `module auto break case char const continue default do double e
   int long register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while
   bool true false main exec free index time read write open close remove rename link signal abs div exit log pow round`;
 
+export const TABLE_TYPES = { methods: "PyMethodDef", members: "PyMemberDef", getset: "PyGetSetDef" };
+
 export class CWriter {
   readonly prototypes: string[] = [];
   readonly definitions: string[] = [];
@@ -118,14 +120,14 @@ export class CWriter {
     return code ? this.#function(code, SIGNATURES[kind as FunctionType], wanted) : "NULL";
   }
 
-  /** A token is only an address. A variable with no value merges with the original's, where that has the same name. */
+  /** A token is only an address, so any variable can stand for one that no other function could name. */
   address(value: object, cType: string, wanted: string): string {
     const original = this.original(value);
     if (original) return `${this.outline.identify(value).isConstant ? "(void *)" : ""}&${original}`;
     return this.#once(value, (known) => {
-      const name = this.#identifiers.take(known ?? `${this.type ? "" : `${this.outline.module}_`}${this.#own(wanted)}`);
-      this.prototypes.push(`static ${cType} ${name};`);
-      this.inventedTokens.push(name);
+      const name = this.identifier(this.#own(wanted));
+      this.definitions.unshift(`static ${cType} ${name};`);
+      if (!known) this.inventedTokens.push(name);
       return `&${name}`;
     });
   }
@@ -175,10 +177,14 @@ export class CWriter {
     return this.#once(rows, () => {
       const name = this.identifier(this.#own(kind));
       const lines = rowsIn<PyMemberDef>(rows).map((row) => `    {${this.#row(kind, row).join(", ")}},\n`).join("");
-      const type = { methods: "PyMethodDef", members: "PyMemberDef", getset: "PyGetSetDef" }[kind];
-      this.definitions.push(`static ${type} ${name}[] = {\n${lines}    {NULL},\n};`);
+      this.definitions.push(`static ${TABLE_TYPES[kind]} ${name}[] = {\n${lines}    {NULL},\n};`);
       return name;
     });
+  }
+
+  /** The row for a text. In C++ a literal is constant, and only this macro casts it. */
+  textRow(slot: string, text: string): string {
+    return `PySlot_${this.outline.isCxx ? "PTR_STATIC" : "STATIC_DATA"}(${slot}, ${cString(text)})`;
   }
 
   /** Declares an array of these rows, and gives its name. */

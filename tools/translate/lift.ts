@@ -107,6 +107,8 @@ function assumptionsOf(outline: BinaryOutline, baseless: readonly TypeOutline[],
     others.length && `The library also adds ${listed(others, 12)} to the module; this does not.`,
     binary.refusal && "The library's own code seems to refuse a second interpreter; the placeholders do not.",
     lacking.length && `It fails where ${listed(lacking.map(mention), 12)} is missing; this does not.`,
+    types.length &&
+    "Sizes and offsets are this build's. Without its --abi, they are wrong where the object header is another.",
     "Types that it builds in code that could not be followed are missing.",
   ].filter((each) => typeof each === "string");
 }

@@ -4,9 +4,10 @@ import { encodeName, hookName } from "../../importer/hooks.ts";
 import type { Outline, TypeOutline } from "../../importer/outline/outline.ts";
 import { SLOTS } from "../../runtime/facts/slots/table.ts";
 import { makerOf, making, writeTypeSlots } from "./c_types.ts";
+import { readyingStatements } from "./c_static_types.ts";
 import { CWriter } from "./c_writer.ts";
 import { choiceText } from "./constants.ts";
-import { stepsFor } from "./port_steps.ts";
+import { mayFillDicts, stepsFor } from "./port_steps.ts";
 import { baseName, cString, mention, paragraph } from "./text.ts";
 
 export interface Ported {
@@ -25,15 +26,6 @@ function constantStatements({ constants }: Outline): string[] {
       cString(name, " ")
     }, ${literal}) < 0) goto done;`;
   });
-}
-
-/** Until their uses are replaced, code that names the static types would crash on one that is not ready. */
-function readyingStatements(writer: CWriter): string[] {
-  const used = writer.outline.types.filter((type) => type.style === "static" && writer.outline.usersOf(type).length);
-  const calls = used.flatMap(({ struct }) => writer.original(struct) ?? []).map((name) =>
-    `if (PyType_Ready(&${name}) < 0) goto done;`
-  );
-  return calls.length ? ["/* Remove these once no code uses the static types. */", ...calls] : [];
 }
 
 function execFunction(name: string, variables: readonly string[], statements: readonly string[]): string {
@@ -69,12 +61,22 @@ function moduleSlotsOf(outline: Outline, handover: Handover): Map<string, unknow
   return new Map([...all].filter(([, value]) => value !== null && value !== undefined));
 }
 
-function moduleRow(writer: CWriter, field: string, value: unknown): string {
+/** Under the export hook a create function is given no def, so this hands it the one that it expects. */
+function createWithDef(writer: CWriter, create: string, def: string): string {
+  const name = writer.identifier("create");
+  const head = `static PyObject *\n${name}(PyObject *spec, PyModuleDef *unused)`;
+  writer.definitions.push(
+    `${head}\n{\n    return ((PyObject *(*)(PyObject *, PyModuleDef *))${create})(spec, &${def});\n}`,
+  );
+  return name;
+}
+
+function moduleRow(writer: CWriter, { def }: Handover, field: string, value: unknown): string {
   const name = `Py_${field}` as keyof typeof SLOTS;
   const kind = SLOTS[name].value;
   switch (kind) {
     case "string":
-      return `PySlot_STATIC_DATA(${name}, ${cString(value as string)})`;
+      return writer.textRow(name, value as string);
     case "size":
       return `PySlot_SIZE(${name}, ${value})`;
     case "choice":
@@ -82,7 +84,9 @@ function moduleRow(writer: CWriter, field: string, value: unknown): string {
     case "methods":
       return `PySlot_STATIC_DATA(${name}, ${writer.table(kind, value!)})`;
   }
-  return `PySlot_FUNC(${name}, ${writer.function(value, kind, field.replace(/^mod_(state_)?/, ""))})`;
+  const code = writer.function(value, kind, field.replace(/^mod_(state_)?/, ""));
+  const expected = field === "mod_create" && def && writer.original(def);
+  return `PySlot_FUNC(${name}, ${expected ? createWithDef(writer, code, expected) : code})`;
 }
 
 /** Code that finds the module by its token must go on finding it. An array that no code can name needs no heir. */
@@ -128,7 +132,12 @@ export function port(outline: Outline): Ported {
 
   const execs = [...entriesOf("module", handover.slots ?? handover.def!.m_slots)]
     .flatMap(([slot, code]) => slot?.field === "mod_exec" && code ? [writer.function(code, "inquiry", "exec")] : []);
-  const { variables, statements } = making(writer, new Map(made.map((type) => [type, arrays.get(type)!])), maker);
+  const { variables, statements } = making(
+    writer,
+    new Map(made.map((type) => [type, arrays.get(type)!])),
+    maker,
+    !isSinglePhase && mayFillDicts(outline),
+  );
   const needsOwnExec = isSinglePhase || made.length > 0 || execs.length > 1;
   if (needsOwnExec) {
     writer.definitions.push(execFunction(exec, variables, [
@@ -142,7 +151,7 @@ export function port(outline: Outline): Ported {
   const rows = [
     `PySlot_STATIC_DATA(Py_mod_abi, &${abi})`,
     ...[...moduleSlotsOf(outline, handover)].filter(([field]) => field !== "mod_token").map(([field, value]) =>
-      moduleRow(writer, field, value)
+      moduleRow(writer, handover, field, value)
     ),
     ...(needsOwnExec ? [exec] : execs).map((name) => `PySlot_FUNC(Py_mod_exec, ${name})`),
     ...tokenRows(writer, handover),

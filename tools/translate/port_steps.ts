@@ -1,5 +1,6 @@
 // What a person must still do to finish a port, by name.
 import { declared, type Handover } from "../../importer/binary/handover.ts";
+import type { BinaryOutline } from "../../importer/outline/from_binary.ts";
 import type { Outline, TypeOutline } from "../../importer/outline/outline.ts";
 import { InterpreterSupport } from "../../runtime/behaviour/modules/isolation.ts";
 import type { CWriter } from "./c_writer.ts";
@@ -26,7 +27,13 @@ function cNameOf({ identify }: Outline, { struct, name }: TypeOutline): string {
   return identify(struct).name ?? name;
 }
 
-function initSteps({ writer: { outline }, exec }: Written, symbol: string, { init }: Handover): Step[] {
+/** Whether its code may put attributes into a static type's dict. */
+export function mayFillDicts({ symbols, types }: Outline): boolean {
+  return types.some(({ style }) => style === "static") &&
+    symbols.some((name) => /^PyDict_(SetItem|Update|Merge)/.test(name));
+}
+
+function initSteps({ writer: { outline }, exec }: Written, symbol: string, { init, def }: Handover): Step[] {
   const { otherAttributes, otherCalls, constants } = outline;
   if (init !== "single-phase") return [];
   const seen = [
@@ -37,6 +44,10 @@ function initSteps({ writer: { outline }, exec }: Written, symbol: string, { ini
     `Move the rest of ${mention(symbol)} into ${exec}: 3.15 no longer calls it, so what it sets up stays unset. ` +
     (seen.length ? `It was seen to ${seen.join(", and to ")}.` : "Look for the variables that it sets.") +
     (constants.size ? " The constants that it adds are there, as this build had them." : ""),
+    mayFillDicts(outline) && otherCalls.some((name) => name.startsWith("PyDict_")) &&
+    "What it puts into a static type's tp_dict must go into the heap type's.",
+    def?.m_size === -1 &&
+    `Expect ${exec} to run at every import, where the old hook ran once: set a C static only if it is unset, or move it into module state.`,
   ];
 }
 
@@ -44,7 +55,7 @@ function staticTypeSteps({ writer }: Written): Step[] {
   const { outline } = writer;
   const statics = outline.types.filter(({ style }) => style === "static");
   const uses = statics.map((type) => {
-    const users = outline.usersOf(type);
+    const users = outline.usersOf(type).filter((name) => name !== null);
     return `&${mention(cNameOf(outline, type))}${users.length ? ` (in ${names(users)})` : ""}`;
   });
   const functionsIn = (field: string): string[] =>
@@ -57,7 +68,7 @@ function staticTypeSteps({ writer }: Written): Step[] {
       );
       writer.type = type;
       const name = writer.function(code, field === "tp_dealloc" ? "destructor" : "traverseproc", field.slice(3));
-      return `${name}${isDerived ? " (unless it calls its base's)" : ""}`;
+      return `${name}${isDerived ? ` (unless ${name} calls its base's)` : ""}`;
     });
   const [traverses, deallocs] = [functionsIn("tp_traverse"), functionsIn("tp_dealloc")];
   const onlyHeap = "Older versions keep the static types, so do it under the same #if as this.";
@@ -67,7 +78,10 @@ function staticTypeSteps({ writer }: Written): Step[] {
     );
   const undotted = statics.filter(({ name }) => !name.includes("."));
   return [
-    statics.length && `Replace the uses of ${listed(uses)}: on 3.15 an instance is not of the static type. ` +
+    statics.length &&
+    `Replace the uses of ${listed(uses)}, and of ${
+        statics.length > 1 ? "their" : "its"
+      } fields: on 3.15 an instance is not of the static type. ` +
       "Keep the heap type in module state, or find it from an instance with PyType_GetBaseByToken.",
     traverses.length && `Visit the type, with Py_VISIT(Py_TYPE(self)), in ${listed(traverses)}. ${onlyHeap}`,
     inherited.length &&
@@ -146,7 +160,10 @@ function moduleSteps({ writer, hook }: Written, symbol: string, handover: Handov
     `Replace the calls of ${
       names(needDef)
     }: under ${hook} the module has no def. PyType_GetModuleByToken finds it from a type.`,
-    handover.def && Boolean(declared(handover, "Py_mod_create")) && "Expect NULL for the def in the create function.",
+    handover.def && !writer.original(handover.def) && Boolean(declared(handover, "Py_mod_create")) &&
+    `Expect NULL for the def in ${
+      writer.function(declared(handover, "Py_mod_create"), "createfunc", "create")
+    }: it crashes if it reads that.`,
     claimsOwnGil && types.some(({ style }) => style === "static") &&
     "The original claims to support a GIL of its own, and so does this. That is untrue for as long as any code uses a static type.",
     isBinary && symbol === hook && `Remove the original's ${hook}, if this follows its source.`,
@@ -156,17 +173,22 @@ function moduleSteps({ writer, hook }: Written, symbol: string, handover: Handov
         listed(missing, MOST_NAMES)
       }. A build that is not stripped has them.`
       : `Write ${listed(missing, MOST_NAMES)} in C.`),
+    isBinary && (handover.gil ?? declared(handover, "Py_mod_gil")) === undefined &&
+    "If the source declares support for free-threading under an #if that this build left out, declare it here too.",
     hasSizes &&
     "Write the sizes and offsets with sizeof and offsetof of your own structs. They are numbers from this build.",
   ];
 }
 
 export function stepsFor(written: Written, symbol: string, handover: Handover): string[] {
+  const { generator } = (written.writer.outline as Partial<BinaryOutline>).binary ?? {};
   return [
+    generator &&
+    `Ask ${generator} for the export hook instead, if you can: it wrote these definitions, and its code relies on them.`,
     ...initSteps(written, symbol, handover),
     ...staticTypeSteps(written),
     ...heapTypeSteps(written),
     ...doubtSteps(written, handover),
     ...moduleSteps(written, symbol, handover),
-  ].filter((step) => typeof step === "string");
+  ].filter((step): step is string => Boolean(step));
 }

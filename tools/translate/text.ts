@@ -22,7 +22,7 @@ export function cString(text: string, indent = "\n        "): string {
 
 /** A name as a comment can hold it, in either language. */
 export function mention(name: string): string {
-  if (/^[\p{L}\p{N}_][\p{L}\p{N}_.+-]*$/u.test(name)) return name;
+  if (/^[\p{L}\p{N}_][\p{L}\p{N}_.:+-]*$/u.test(name)) return name;
   return scriptString(name).replace(/[*?@#]/g, (sign) => `\\x${sign.charCodeAt(0).toString(16)}`);
 }
 
