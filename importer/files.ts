@@ -1,17 +1,23 @@
 // The file system, and the packages that are only loaded when needed.
-import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
+import { dirname } from "node:path";
 import { InputError } from "../runtime/facts/input_error.ts";
 import { LIMITS } from "../runtime/facts/limits.ts";
+import { isPermitted } from "./permissions.ts";
 
 const require = createRequire(import.meta.url);
 
 /** Loads a package, or one of Node's modules, at the moment that it is needed. */
 export const lazily: <Package>(name: string) => Package = require;
 
+export function locatePackage(path: string): string {
+  return require.resolve(path);
+}
+
 /** A file of an installed package. Under Deno, `readFileSync` would copy it once more. */
 export function packageBytes(path: string): Uint8Array<ArrayBuffer> {
-  const descriptor = openSync(require.resolve(path), "r");
+  const descriptor = openSync(locatePackage(path), "r");
   try {
     const bytes = new Uint8Array(fstatSync(descriptor).size);
     let done = 0;
@@ -80,10 +86,28 @@ export function kindOf(path: string): "file" | "folder" | null {
   }
 }
 
-/** Asks without prompting, so that optional work, such as caching, can be left out. */
-export function isPermitted(
-  permission: { name: "env"; variable?: string } | { name: "read" | "write"; path: string },
-): boolean {
-  const { Deno } = globalThis as { Deno?: { permissions: { querySync(query: object): { state: string } } } };
-  return !Deno || Deno.permissions.querySync(permission).state === "granted";
+/** The names in a folder; none if it cannot be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    return isPermitted({ name: "read", path: folder }) ? readdirSync(folder).sort() : [];
+  } catch {
+    return [];
+  }
+}
+
+/** With every symbolic link followed; null if it leads nowhere. */
+export function realPath(path: string): string | null {
+  try {
+    return isPermitted({ name: "read", path }) ? realpathSync(path) : null;
+  } catch {
+    return null;
+  }
+}
+
+export function isScriptName(file: string): boolean {
+  return /\.[cm]?[jt]sx?$/i.test(file);
+}
+
+export function foldersAbove(path: string): string[] {
+  return dirname(path) === path ? [] : [dirname(path), ...foldersAbove(dirname(path))];
 }

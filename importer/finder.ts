@@ -1,9 +1,11 @@
 // Finds what a module's name stands for: a library, or a package's folders.
-import { basename, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import process from "node:process";
 import type * as capi from "../runtime/capi/mod.ts";
 import { isBinaryFile, openBinary } from "./binary/files.ts";
 import { BinaryLibrary } from "./binary/library.ts";
-import { kindOf } from "./files.ts";
+import { kindOf, namesIn } from "./files.ts";
+import { isPermitted } from "./permissions.ts";
 
 /**
  * A library: the path of its file (a real `.so` or `.pyd` too), an object of its exports, or a function that builds them.
@@ -25,8 +27,23 @@ export interface Found {
 
 const SUFFIXES = [".ts", ".js", ".mts", ".mjs"];
 
+/** Where a disk ignores case, CPython goes by the folder's listing: exactly, but for the suffix. */
+export function isSpelledAs(names: readonly string[], stem: string, suffix: string): boolean {
+  const isRelaxed = /^(darwin|win32)$/.test(process.platform) && isPermitted({ name: "env" }) &&
+    "PYTHONCASEOK" in process.env;
+  return isRelaxed || !names.length ||
+    names.map((name) => name.normalize()).some((name) =>
+      name.startsWith(stem) && name.slice(stem.length).toLowerCase() === suffix
+    );
+}
+
+function isThere(stem: string, suffix: string, kind: "file" | "folder"): boolean {
+  return kindOf(stem + suffix) === kind && isSpelledAs(namesIn(dirname(stem)), basename(stem).normalize(), suffix);
+}
+
 function fileFor(stem: string): string | undefined {
-  return SUFFIXES.map((suffix) => stem + suffix).find((file) => kindOf(file) === "file");
+  const suffix = SUFFIXES.find((each) => isThere(stem, each, "file"));
+  return suffix && stem + suffix;
 }
 
 export class Finder {
@@ -79,7 +96,7 @@ export class Finder {
     const portions: string[] = [];
     for (const folder of folders) {
       const stem = join(folder, last);
-      const isFolder = kindOf(stem) === "folder";
+      const isFolder = isThere(stem, "", "folder");
       const initializer = isFolder ? fileFor(join(stem, "__init__")) : undefined;
       const file = initializer ?? fileFor(stem);
       if (file) return { library: file, origin: file, folders: initializer ? [stem] : null };

@@ -8,7 +8,7 @@ import type { BuildTarget } from "../runtime/facts/profiles/build_target.ts";
 import type { Profile } from "../runtime/facts/profiles/profile.ts";
 import { BinaryLibrary } from "./binary/library.ts";
 import type { Library } from "./finder.ts";
-import { link } from "./link/cache.ts";
+import { link } from "./link/link.ts";
 import { evaluate, type Evaluated, locateIn } from "./link/evaluate.ts";
 import { resolveSymbols, symbolTable } from "./link/symbols.ts";
 import { CAPI_SPECIFIER, type Unit } from "./link/unit.ts";

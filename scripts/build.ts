@@ -8,7 +8,7 @@ rmSync("dist", { recursive: true, force: true });
 
 // Split into chunks, so that all three entries share one copy of the runtime.
 buildSync({
-  entryPoints: { mod: "mod.ts", capi: "capi.ts", cli: "tools/cli.ts" },
+  entryPoints: { mod: "mod.ts", capi: "capi.ts", cli: "tools/npm_cli.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,

@@ -33,7 +33,7 @@ function importGraph() {
   return new Map([...files, "mod.ts", "capi.ts"].map((file) => {
     const edges = [];
     const add = (specifier, isType) =>
-      specifier?.text.startsWith(".") && edges.push({ to: join(dirname(file), specifier.text), isType });
+      specifier?.text?.startsWith(".") && edges.push({ to: join(dirname(file), specifier.text), isType });
     const visit = (node) => {
       if (ts.isImportDeclaration(node)) add(node.moduleSpecifier, node.importClause?.isTypeOnly);
       else if (ts.isExportDeclaration(node)) add(node.moduleSpecifier, node.isTypeOnly);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { readFileSync, truncateSync } from "node:fs";
 import * as py from "slotlab/capi";
 import { Runtime } from "slotlab";
 import { readCases } from "../tools/conformance/case_file.ts";
@@ -34,6 +34,9 @@ for (const [how, save] of Object.entries(SAVED_AS)) {
     using folder = folderWith({
       "dossier à part #1 100%/größe.ts": save(readFileSync(`${EXTENSIONS}/größe.ts`, "utf8")),
       "dossier à part #1 100%/faulty.ts": save("export function PyModExport_faulty() {\n  return null;\n}\n"),
+      "dossier à part #1 100%/whole.ts": 'export { hook as PyModExport_whole } from "./parts/first.ts";',
+      "dossier à part #1 100%/parts/first.ts": save('export { hook } from "../last";\n'),
+      "dossier à part #1 100%/last.js": save("// é\nexport const hook = () => null;\n"),
       "dossier à part #1 100%/cases.jsonl": save(readFileSync(cases, "utf8")),
       "dossier à part #1 100%/profile.ts": save(
         'import { defineProfile } from "slotlab";\nexport default defineProfile({ name: "é" });\n',
@@ -48,6 +51,7 @@ for (const [how, save] of Object.entries(SAVED_AS)) {
       line: 1,
       column: 17,
     });
+    assert.equal(thrownBy(() => runtime.main.import("whole")).hint.location.file, `${path}/last.js`);
     const contents = (file) => readCases([file]).map((entry) => entry.case);
     assert.deepEqual(contents(`${path}/cases.jsonl`), contents(cases));
   });
@@ -84,29 +88,6 @@ Deno.test("--timeout stops an extension that never returns", async () => {
     assert.equal(code, 1);
     assert.match(stdout, /^ExtensionCrash: the extension was still running after 1\.5 s/);
   }
-});
-
-Deno.test("the cache follows the content of imports, and a damaged or unwritable one only costs time", async () => {
-  const source = readFileSync(`${EXTENSIONS}/hello.ts`, "utf8").replace("42", "answer");
-  using folder = folderWith({
-    "hello.ts": `import { answer } from "./answer.ts";\n${source}`,
-    "answer.ts": "export const answer = 1;",
-    "a file": "",
-  });
-  const answer = async (cache = folder.file("cache")) =>
-    JSON.parse((await slotlab(["import", folder.file("hello.ts"), "--json"], { env: { SLOTLAB_CACHE: cache } })).stdout)
-      .attributes.answer;
-  assert.equal(await answer(), "1");
-  folder.write("answer.ts", "export const answer = 2;");
-  assert.equal(await answer(), "2");
-  const [entry] = readdirSync(folder.file("cache")).map((name) => folder.file(`cache/${name}`));
-  const intact = readFileSync(entry, "utf8");
-  assert.match(intact, /answer = 2/);
-  for (const damaged of [intact.replace("answer = 2", "answer = 3"), intact.slice(0, 200), ""]) {
-    writeFileSync(entry, damaged);
-    assert.equal(await answer(), "2");
-  }
-  assert.equal(await answer(folder.file("a file/cache")), "2");
 });
 
 Deno.test("new writes a starter, and never overwrites", async () => {

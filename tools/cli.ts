@@ -1,13 +1,12 @@
-// The `slotlab` command.
-import { sep } from "node:path";
+// The `slotlab` command, in a checkout.
 import process from "node:process";
-import { main } from "./main.ts";
-import { packageFile } from "./package_files.ts";
+import { precompiled } from "./precompiled.ts";
 
-// `deno task` starts in the checkout's root, but paths should mean what they did where it was typed.
-const typedIn = process.env.INIT_CWD;
-if (typedIn?.startsWith(process.cwd() + sep) && packageFile(".") === process.cwd()) process.chdir(typedIn);
+const args = process.argv.slice(2);
+// Deno would load every module behind a literal path before it ran a line of this.
+const fromSources = async (): Promise<typeof import("./start.ts").start> =>
+  (await import(import.meta.resolve("./start.ts"))).start;
 
-process.exitCode = await main(process.argv.slice(2));
+process.exitCode = await (await precompiled(args[0]) ?? await fromSources())(args);
 // A scan leaves nothing running, and Deno's output is synchronous, so there is no need to wait for its teardown.
-if (process.argv[2] === "scan" && process.versions.deno) process.exit();
+if (args[0] === "scan") process.exit();

@@ -1,7 +1,7 @@
 // The options that several commands share.
-import { extname, resolve } from "node:path";
-import { kindOf, lazily } from "../importer/files.ts";
-import { link } from "../importer/link/cache.ts";
+import { resolve } from "node:path";
+import { isScriptName, kindOf, lazily } from "../importer/files.ts";
+import { link } from "../importer/link/link.ts";
 import { evaluate, locateIn } from "../importer/link/evaluate.ts";
 import * as capi from "../capi.ts";
 import * as slotlab from "../mod.ts";
@@ -44,7 +44,7 @@ export function loadProfile(nameOrFile: string | undefined): slotlab.Profile {
   if (nameOrFile === undefined || slotlab.profiles.some(({ name }) => name === nameOrFile)) {
     return resolveProfile(nameOrFile);
   }
-  const isFile = /^\.[cm]?[jt]s$/.test(extname(nameOrFile)) || /[\\/]/.test(nameOrFile) ||
+  const isFile = isScriptName(nameOrFile) || /[\\/]/.test(nameOrFile) ||
     kindOf(nameOrFile) === "file";
   return isFile ? profileFromFile(nameOrFile) : resolveProfile(nameOrFile);
 }

@@ -1,9 +1,9 @@
 // Real libraries on disk and in wheels. This is the only part of reading them that does I/O.
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import { basename, extname, resolve, sep } from "node:path";
+import { basename, resolve, sep } from "node:path";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { LIMITS } from "../../runtime/facts/limits.ts";
-import { fileProblem } from "../files.ts";
+import { fileProblem, isScriptName } from "../files.ts";
 import { Bytes, Unreadable } from "./containers/bytes.ts";
 import { startsLikeLibrary } from "./containers/open.ts";
 import { Pages } from "./containers/pages.ts";
@@ -53,7 +53,7 @@ export function describeFile(where: Whereabouts, room = new Room()): Binary[] {
 /** Whether a file is for this reader, and not for the linker. */
 export function isBinaryFile(file: string): boolean {
   if (isLibraryName(file) || isWheelName(file)) return true;
-  if (/^\.[cm]?[jt]s$/i.test(extname(file))) return false;
+  if (isScriptName(file)) return false;
   try {
     return withArchive(file, ({ size, read }) => startsLikeLibrary(read(0, Math.min(size, 4))));
   } catch {

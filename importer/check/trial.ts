@@ -9,7 +9,7 @@ import type { RuleName } from "../../runtime/facts/rules.ts";
 import { stateOf } from "../host/interpreter.ts";
 import { PythonError } from "../host/python_error.ts";
 import { Runtime, type RuntimeOptions } from "../host/runtime.ts";
-import { link } from "../link/cache.ts";
+import { link } from "../link/link.ts";
 import { locateIn } from "../link/evaluate.ts";
 
 export interface Trial {

@@ -3,6 +3,7 @@ import type { Finding, Hint } from "../../runtime/core/errors/hint.ts";
 import type { Profile } from "../../runtime/facts/profiles/profile.ts";
 import { releasedProfiles, resolveProfile } from "../../runtime/facts/profiles/registry.ts";
 import { INTERPRETER_KINDS, type InterpreterKind } from "../../runtime/core/state/interpreter.ts";
+import { whileUnchanged } from "../remembered.ts";
 import { type ExtensionFile, extensionFile, noProfileFor } from "./extension_file.ts";
 import { stateOf } from "./interpreter.ts";
 import { PythonError } from "./python_error.ts";
@@ -125,5 +126,7 @@ export function defaultProfilesFor({ binary }: ExtensionFile): readonly Profile[
 
 export function matrixOf(extension: ExtensionFile, options: MatrixOptions): MatrixCell[] {
   const { abi, warnings, profiles = defaultProfilesFor(extension) } = options;
-  return profiles.flatMap((profile) => rowFor(extension, { ...extension.options, profile, abi, warnings }));
+  return whileUnchanged(() =>
+    profiles.flatMap((profile) => rowFor(extension, { ...extension.options, profile, abi, warnings }))
+  );
 }

@@ -1,76 +1,110 @@
-import { basename, dirname, extname, resolve } from "node:path";
-import process from "node:process";
+// Joins an extension and its own imports into one script.
+import { dirname, extname, join, resolve, sep } from "node:path";
 import type * as Esbuild from "esbuild";
 import { InputError } from "../../runtime/facts/input_error.ts";
-import { decodeText, encodingOf, lazily, readBytes } from "../files.ts";
-import { CAPI_SPECIFIER } from "./unit.ts";
+import { encodingOf, foldersAbove, isScriptName, readBytes, realPath } from "../files.ts";
+import { isPermitted } from "../permissions.ts";
+import { type Built, type Bundle, bundleFrom, optionsFor } from "./build_options.ts";
+import { esbuild } from "./esbuild.ts";
+import { withCopyInUtf8 } from "./transcode.ts";
 
-export interface Bundle {
-  code: string;
-  sourceMap: string;
-  inputs: string[];
+type Shown = (path: string) => string;
+
+const NATIVE_SOURCE = /^\.(c|cc|cpp|cxx|c\+\+|h|hpp|m|mm|pyx|pxd|rs|go|zig|i|f|f90)$/i;
+
+function checkIsScript(file: string): void {
+  if (isScriptName(file)) return;
+  const advice = NATIVE_SOURCE.test(extname(file))
+    ? "slotlab does not compile such a source. Build it, and give slotlab the binary, a .so or a .pyd"
+    : "not an extension: give a built one, a .so or a .pyd, or a fake one, a .ts or a .js file";
+  throw new InputError(`${file}: ${advice}`);
 }
 
-let esbuild: typeof Esbuild | undefined;
-
-function loadEsbuild(): typeof Esbuild {
-  // For one synchronous build, running the binary directly is several times faster than esbuild's worker thread.
-  const setting = process.env.ESBUILD_WORKER_THREADS;
-  process.env.ESBUILD_WORKER_THREADS = "0";
-  try {
-    return lazily("esbuild");
-  } finally {
-    if (setting === undefined) delete process.env.ESBUILD_WORKER_THREADS;
-    else process.env.ESBUILD_WORKER_THREADS = setting;
-  }
+function firstError(thrown: unknown): Esbuild.Message | undefined {
+  return (thrown as Partial<Esbuild.BuildFailure>).errors?.[0];
 }
 
-function explain(thrown: unknown, entry: string): InputError {
-  const [first] = (thrown as Partial<Esbuild.BuildFailure>).errors ?? [];
+function explain(thrown: unknown, entry: string, shown: Shown): InputError {
+  if (thrown instanceof InputError) return thrown;
+  const first = firstError(thrown);
   if (!first?.location) {
-    return new InputError(`${entry}: cannot be linked: ${first?.text ?? (thrown as Error).message}`);
+    const reason = first?.text ??
+      (isPermitted({ name: "run" })
+        ? (thrown as Error).message
+        : "slotlab runs esbuild for that, so give Deno --allow-run");
+    return new InputError(`${shown(entry)}: cannot be linked: ${reason}`);
   }
-  const { line, column, lineText } = first.location;
-  const file = resolve(dirname(entry), first.location.file);
-  if (file !== entry && encodingOf(readBytes(file)) !== "utf-8") {
-    return new InputError("an imported file must be UTF-8, and this one is UTF-16", { file, line: 1, column: 1 });
-  }
+  const { file, line, column, lineText } = first.location;
   // esbuild counts columns in bytes.
   const characters = new TextDecoder().decode(new TextEncoder().encode(lineText).subarray(0, column)).length;
-  return new InputError(first.text, { file, line, column: characters + 1 });
+  return new InputError(first.text, { file: shown(resolve(dirname(entry), file)), line, column: characters + 1 });
 }
 
-export function bundle(file: string): Bundle {
-  const bytes = readBytes(file);
-  const contents = decodeText(file, bytes);
-  const folder = dirname(file);
-  const loader = /^\.[cm]?js$/.test(extname(file)) ? "js" : "ts";
-  // esbuild itself reads only UTF-8, and counts a byte-order mark as a column.
-  const entry: Esbuild.BuildOptions = encodingOf(bytes) === "utf-8" && bytes[0] !== 0xef
-    ? { entryPoints: [file] }
-    : { stdin: { contents, loader, resolveDir: folder, sourcefile: basename(file) } };
+/** The outcomes of `buildAhead`, each of which serves once. */
+const ahead = new Map<string, { readonly started: number; readonly outcome: () => Built }>();
+
+/** Does the slow part of linking with an esbuild that keeps running, or that has no synchronous interface. */
+export async function buildAhead(
+  file: string,
+  build: (options: Esbuild.BuildOptions) => Promise<unknown>,
+): Promise<void> {
+  const [entry, started] = [realPath(file) ?? file, Date.now()];
   try {
-    const { outputFiles, metafile } = (esbuild ??= loadEsbuild()).buildSync({
-      ...entry,
-      absWorkingDir: folder,
-      outfile: "unit.js",
-      bundle: true,
-      write: false,
-      metafile: true,
-      format: "cjs",
-      platform: "node",
-      target: "es2022",
-      external: [CAPI_SPECIFIER, "slotlab"],
-      sourcemap: "external",
-      sourcesContent: false,
-      treeShaking: false,
-      tsconfigRaw: "{}",
-      logLevel: "silent",
-    });
-    const output = (suffix: string): string => outputFiles.find(({ path }) => path.endsWith(suffix))!.text;
-    const inputs = Object.keys(metafile.inputs).map((input) => resolve(folder, input));
-    return { code: output(".js"), sourceMap: output(".map"), inputs };
+    const built = await build(optionsFor(entry)) as Built;
+    ahead.set(entry, { started, outcome: () => built });
   } catch (thrown) {
-    throw explain(thrown, file);
+    ahead.set(entry, {
+      started,
+      outcome() {
+        throw thrown;
+      },
+    });
   }
+}
+
+export function forgetBuildsAhead(): void {
+  ahead.clear();
+}
+
+function attempt(entry: string, shown: Shown, more?: Esbuild.BuildOptions): Bundle | InputError {
+  const { started, outcome } = ahead.get(entry) ??
+    { started: Date.now(), outcome: () => esbuild().buildSync({ ...optionsFor(entry), ...more }) as Built };
+  ahead.delete(entry);
+  try {
+    return bundleFrom(outcome(), entry, shown, started);
+  } catch (thrown) {
+    return explain(thrown, entry, shown);
+  }
+}
+
+function fromCopy(entry: string, shown: Shown): Bundle | InputError {
+  const started = Date.now();
+  return withCopyInUtf8(entry, (copy, original) => {
+    const nodePaths = foldersAbove(entry).map((folder) => join(folder, "node_modules"));
+    const result = attempt(copy, (path) => shown(original(path)), { nodePaths });
+    if (result instanceof InputError) return result;
+    return {
+      ...result,
+      started,
+      imports: result.imports.map(([importer, specifier]) => [original(importer), specifier]),
+    };
+  });
+}
+
+/** Paths are followed from where a file really is, as in Node; failing that, from the link to it, as in Deno. */
+export function bundle(file: string): Bundle {
+  readBytes(file);
+  checkIsScript(file);
+  const entry = isScriptName(realPath(file) ?? "") ? realPath(file)! : file;
+  const folder = (realPath(dirname(file)) ?? dirname(file)) + sep;
+  const shown: Shown = (path) =>
+    path === entry ? file : path.startsWith(folder) ? join(dirname(file), path.slice(folder.length)) : path;
+  let result = attempt(entry, shown);
+  const faulty = result instanceof InputError && result.location?.file;
+  if (faulty && faulty !== file && encodingOf(readBytes(faulty)) !== "utf-8") result = fromCopy(entry, shown);
+  if (!(result instanceof InputError)) return result;
+  const throughLink = entry !== file &&
+    attempt(file, (path) => path, { preserveSymlinks: true, absWorkingDir: undefined });
+  if (!throughLink || throughLink instanceof InputError) throw result;
+  return throughLink;
 }

@@ -64,7 +64,7 @@ export function locateIn(units: readonly Unit[], stack: string): SourceLocation 
     for (const [atLine, atColumn, length] of unit.insertions) {
       if (atLine === Number(line) && atColumn < original) original = Math.max(atColumn, original - length);
     }
-    const location = mapperFor(unit.file, unit.sourceMap)(Number(line), original);
+    const location = mapperFor(unit)(Number(line), original);
     if (location) return location;
   }
   return null;

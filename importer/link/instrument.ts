@@ -6,7 +6,7 @@
 import type * as Acorn from "acorn";
 import type { SourceLocation } from "../../runtime/facts/location.ts";
 import { lazily } from "../files.ts";
-import type { Bundle } from "./bundle.ts";
+import type { Bundle } from "./build_options.ts";
 import { Conditions } from "./conditions.ts";
 import { Fields } from "./fields.ts";
 import { mapperFor } from "./source_map.ts";
@@ -208,8 +208,8 @@ class Instrumenter {
   }
 }
 
-export function instrument(file: string, { code, sourceMap }: Bundle): Omit<Unit, "inputs"> {
-  const instrumenter = new Instrumenter(code, file, mapperFor(file, sourceMap));
+export function instrument(file: string, { code, sourceMap, files }: Bundle): Unit {
+  const instrumenter = new Instrumenter(code, file, mapperFor({ files, sourceMap }));
   instrumenter.run(
     lazily<typeof Acorn>("acorn").parse(code, {
       ecmaVersion: "latest",
@@ -224,6 +224,7 @@ export function instrument(file: string, { code, sourceMap }: Bundle): Omit<Unit
     file,
     code: `${pieces.join("")}${code.slice(edits.at(-1)?.at ?? 0)}\n${epilogue.join("\n")}`.replace(/^#!/, "//"),
     sourceMap,
+    files,
     sites,
     uses: uses.filter(({ name, struct }) => !struct || !fields.isOwn(name)),
     insertions: edits.map(({ position, text }) => [position.line, position.column, text.length]),

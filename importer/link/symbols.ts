@@ -25,6 +25,8 @@ export type SymbolTable = Readonly<Record<string, unknown>>;
 
 const CAPI_ENTRIES = Object.entries(capi);
 const tables = new WeakMap<Profile, Map<string | null, SymbolTable>>();
+/** The tables against which each unit is known to link. */
+const resolved = new WeakMap<Unit, WeakSet<SymbolTable>>();
 
 /**
  * Constants that the headers lack keep 3.15's numbers, as if from a compatibility header. Functions do not, nor
@@ -132,6 +134,7 @@ function alsoMissing({ sites }: Unit, others: readonly Use[]): string {
  */
 export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget): SymbolTable {
   const table = symbolTable(profile, target);
+  if (resolved.get(unit)?.has(table)) return table;
   const compiled = firstOfEachName(compiledUses(unit, table));
   const isDraft = ({ name }: Use): boolean => Object.hasOwn(DRAFT_NAMES, name) && !isInProfile(name, target.headers);
   const refused = compiled.flatMap((use) => {
@@ -147,7 +150,7 @@ export function resolveSymbols(unit: Unit, profile: Profile, target: BuildTarget
       .sort((a, b) => a.use.site - b.use.site).map(({ use, problem }) => new InputError(problem, unit.sites[use.site]));
     throw new InputError(first.problem, unit.sites[first.use.site], others);
   }
-  if (!unlinked.length) return table;
+  if (!unlinked.length) return resolved.set(unit, (resolved.get(unit) ?? new WeakSet()).add(table)), table;
   const draft = unlinked.find(isDraft);
   const missing = draft ?? unlinked[0];
   const details = { file: unit.file, symbol: missing.name };

@@ -23,8 +23,8 @@ export interface Unit {
   readonly uses: readonly Use[];
   /** What was inserted into esbuild's output, as line, column and length, to undo before using the source map. */
   readonly insertions: readonly (readonly [number, number, number])[];
-  /** The digest of each source file. */
-  readonly inputs: Readonly<Record<string, string>>;
+  /** Its source files, which the source map refers to by number. */
+  readonly files: readonly string[];
 }
 
 export const CAPI_SPECIFIER = "slotlab/capi";

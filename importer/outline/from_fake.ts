@@ -14,7 +14,7 @@ import { encodeName, hookName } from "../hooks.ts";
 import { fromHost } from "../host/boundary.ts";
 import type { ExtensionFile } from "../host/extension_file.ts";
 import { startProcess } from "../host/runtime.ts";
-import { link } from "../link/cache.ts";
+import { link } from "../link/link.ts";
 import type { Static } from "../link/evaluate.ts";
 import { basesFirst, type Identity, type Outline, type TypeOutline, type TypeReference } from "./outline.ts";
 

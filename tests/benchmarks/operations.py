@@ -32,8 +32,10 @@ def subinterpreter(count):
 
 operation = dict(globals(), type=sample.make_types)[sys.argv[1]]
 count, rounds = map(int, sys.argv[2:])
+gc.collect()
+gc.freeze()  # Or each round would also pay for a walk over all that Python starts with.
 for _ in range(rounds):
     start = time.perf_counter()
     operation(count)
-    print((time.perf_counter() - start) / count)
     gc.collect()
+    print((time.perf_counter() - start) / count)

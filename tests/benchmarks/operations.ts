@@ -29,6 +29,6 @@ const [name, count, rounds] = Deno.args;
 for (let round = 0; round < Number(rounds); round++) {
   const start = performance.now();
   OPERATIONS[name](Number(count));
-  console.log(String((performance.now() - start) / 1000 / Number(count)));
   runtime.collect();
+  console.log(String((performance.now() - start) / 1000 / Number(count)));
 }

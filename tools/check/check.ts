@@ -3,7 +3,8 @@ import { isBinaryFile } from "../../importer/binary/files.ts";
 import type { TrialFinding } from "../../importer/check/hunt.ts";
 import { tryExtension } from "../../importer/check/inspect.ts";
 import type { Scenario } from "../../importer/check/trial.ts";
-import { link } from "../../importer/link/cache.ts";
+import { link } from "../../importer/link/link.ts";
+import { whileUnchanged } from "../../importer/remembered.ts";
 import type { Finding, RuntimeOptions } from "../../mod.ts";
 import { slotTypeFindings } from "./slot_types.ts";
 
@@ -21,9 +22,9 @@ export function check(
   options: Pick<RuntimeOptions, "profile" | "abi"> = {},
   scenario?: Scenario,
 ): TrialFinding[] {
-  const running = files.flatMap((file) => tryExtension(file, options, scenario));
+  const running = whileUnchanged(() => files.flatMap((file) => tryExtension(file, options, scenario)));
   const fakes = files.filter((file) => !isBinaryFile(file));
-  const sources = new Set(fakes.flatMap((file) => Object.keys(link(resolve(file)).inputs)));
+  const sources = new Set(fakes.flatMap((file) => link(resolve(file)).files));
   const compiled = fakes.length ? slotTypeFindings([...sources].filter((file) => !file.includes("node_modules"))) : [];
   // Where the compiler has named a wrong value, what the import made of it says nothing more.
   const typeFaults = new Set(compiled.map(lineOf));

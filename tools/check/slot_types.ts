@@ -1,35 +1,13 @@
 // The compiling half of `check`: what the TypeScript compiler finds wrong with slot values, in .js files too.
 import { resolve } from "node:path";
 import type * as TypeScript from "typescript";
-import { kindOf, lazily, readText } from "../../importer/files.ts";
+import { remembered } from "../../importer/remembered.ts";
 import type { Finding } from "../../mod.ts";
 import { hintFor } from "../../runtime/core/errors/hint.ts";
-import { packageFile } from "../package_files.ts";
-
-type Compiler = typeof TypeScript;
+import { VERSION } from "../../runtime/facts/version.ts";
+import { type Compiler, compiler, createProgram, looksOf } from "./program.ts";
 
 const VALUE_FIELDS = /^(sl_(ptr|func|size|u?int64)|pfunc|value)$/;
-
-function createProgram(ts: Compiler, files: readonly string[]): TypeScript.Program {
-  const capi = [packageFile("capi.ts"), packageFile("dist/types/capi.d.ts")].find(kindOf)!;
-  const options: TypeScript.CompilerOptions = {
-    strict: true,
-    allowJs: true,
-    checkJs: true,
-    noEmit: true,
-    allowImportingTsExtensions: true,
-    target: ts.ScriptTarget.ES2022,
-    module: ts.ModuleKind.ESNext,
-    moduleResolution: ts.ModuleResolutionKind.Bundler,
-    lib: ["lib.es2023.d.ts"],
-    types: [],
-    paths: { "slotlab/capi": [capi] },
-  };
-  const host = ts.createCompilerHost(options, true);
-  const { readFile } = host;
-  host.readFile = (file) => files.includes(resolve(file)) ? readText(file) : readFile(file);
-  return ts.createProgram(files, options, host);
-}
 
 /** Each slot that is written in a file, as a macro call or a struct, with the expressions of its ID and its value. */
 function slotsIn(ts: Compiler, source: TypeScript.SourceFile): { id: TypeScript.Node; value: TypeScript.Node }[] {
@@ -64,8 +42,14 @@ function declaredTypes(ts: Compiler, program: TypeScript.Program): Map<number, T
 
 /** `files` are absolute paths. */
 export function slotTypeFindings(files: readonly string[]): Finding[] {
-  const ts = lazily<Compiler>("typescript");
-  const program = createProgram(ts, files);
+  return remembered(`types ${VERSION} ${import.meta.url} ${files.join("\n")}`, () => {
+    const program = createProgram(files);
+    return { value: findingsIn(program, files), madeFrom: looksOf(program) };
+  });
+}
+
+function findingsIn(program: TypeScript.Program, files: readonly string[]): Finding[] {
+  const ts = compiler();
   const checker = program.getTypeChecker();
   const declared = declaredTypes(ts, program);
   const findings: Finding[] = [];

@@ -111,10 +111,11 @@ export function marked(value: unknown, mark: "&" | "$" | "%"): string | null {
   return typeof value === "string" && value[0] === mark ? value.slice(1) : null;
 }
 
-export function namesIn(node: unknown, mark: "&" | "$"): string[] {
-  if (typeof node === "object" && node) return Object.values(node).flatMap((child) => namesIn(child, mark));
-  const name = marked(node, mark);
-  return name === null ? [] : [name];
+export function namesIn(node: unknown, mark: "&" | "$", found: string[] = []): string[] {
+  if (typeof node === "string" && node[0] === mark) found.push(node.slice(1));
+  else if (Array.isArray(node)) { for (const child of node) namesIn(child, mark, found); }
+  else if (typeof node === "object" && node) namesIn(Object.values(node), mark, found);
+  return found;
 }
 
 /** The data statics that a step's arguments lead to. */

@@ -67,6 +67,10 @@ function crashAfterFailure(text: string, failure: ExceptionObj, origin: SourceLo
 
 /** A crash at `place`, or else at the extension's innermost frame. */
 export function crash(rule: RuleName, reason: string, place?: Place | null, details?: Details): ExtensionCrash {
+  // Only the importer finds this one, and a stack trace is slow to take.
+  if (rule === "object-layout" && place?.origin) {
+    return remember(new ExtensionCrash(reason, hintFor(rule, place, details)));
+  }
   const marker = stackMarker();
   // The C API function that was running, if the stack shows one above the nearest gate.
   const running = [...marker.stack?.split(/\n\s+at enter /)[0].matchAll(/\bat (?:\S+\.)?(Py[A-Z_]\w+) /g) ?? []].at(-1)

@@ -46,9 +46,12 @@ export function mapValues<T, U>(
   return Object.fromEntries(Object.entries(table).map(([key, value]) => [key, map(value, key)]));
 }
 
+const frozen = new WeakSet<object>();
+
 /** Every runtime shares a profile's tables, so nobody may change them. */
 export function deepFreeze<T>(value: T): T {
-  if (typeof value !== "object" || value === null) return value;
+  if (typeof value !== "object" || value === null || frozen.has(value)) return value;
+  frozen.add(value);
   Object.values(value).forEach(deepFreeze);
   return Object.freeze(value);
 }

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import process from "node:process";
 import { kindOf } from "../../../importer/files.ts";
+import { isPermitted } from "../../../importer/permissions.ts";
 import { InputError } from "../../../mod.ts";
 import { execute } from "./processes.ts";
 
@@ -25,6 +26,9 @@ print(sysconfig.get_paths()["include"], sysconfig.get_config_var("INCLUDEPY") or
 
 export async function findToolchain(command: string): Promise<Toolchain> {
   const answer = await execute([command, "-c", QUESTION], 60);
+  if (answer.notFound && !isPermitted({ name: "run" })) {
+    throw new InputError(`${command}: cannot be run, as Deno was not given --allow-run`);
+  }
   if (answer.notFound) throw new InputError(`${command}: cannot be run; give the path of a Python interpreter`);
   const [python, name, minor, micro, ...includes] = answer.stdout.trim().split(/\r?\n/);
   if (answer.failure || !includes.length) {
