@@ -2,7 +2,8 @@ import { InputError } from "../runtime/facts/input_error.ts";
 import { didYouMean } from "../runtime/facts/suggest.ts";
 import { VERSION } from "../runtime/facts/version.ts";
 import { type Command, helpFor, parseArguments } from "./command.ts";
-import { line, printJson, reserveStandardOutput, shortPaths, warnLine } from "./terminal.ts";
+import { line, printJson, reserveStandardOutput, warnLine } from "./terminal.ts";
+import { shortPaths } from "./words.ts";
 
 // Each is loaded only when it runs, to keep start-up short.
 const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {

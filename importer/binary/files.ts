@@ -3,15 +3,15 @@ import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { basename, resolve, sep } from "node:path";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { LIMITS } from "../../runtime/facts/limits.ts";
-import { fileProblem, isScriptName } from "../files.ts";
+import { fileProblem, foldersAbove, isScriptName, kindOf } from "../files.ts";
 import { Bytes, Unreadable } from "./containers/bytes.ts";
 import { startsLikeLibrary } from "./containers/open.ts";
 import { Pages } from "./containers/pages.ts";
 import { Room } from "./containers/room.ts";
-import type { Archive } from "./containers/zip.ts";
+import { type Archive, type Member, membersOf, unpack } from "./containers/zip.ts";
 import { type Binary, describeBinary, type Whereabouts } from "./describe.ts";
 import { BinaryLibrary } from "./library.ts";
-import { isImportRoot, isLibraryName, isWheelName, moduleNameOf } from "./tags.ts";
+import { isImportRoot, isLibraryName, isWheelName, moduleNameOf, wheelTagsOf } from "./tags.ts";
 
 const LARGEST_READ_AT_ONCE = 2 ** 20;
 
@@ -85,11 +85,28 @@ export function soleBinary(file: string, binaries: readonly Binary[]): Binary {
   return binaries[0];
 }
 
-/** Reads the library that a user has named. Whatever is wrong with it is an `InputError`. */
+export function whereaboutsIn(wheel: string, { name }: Member): Whereabouts {
+  const module = moduleNameOf(name.replace(/^[^/]+\.data\/(plat|pure)lib\//, "").split("/"));
+  return { file: `${wheel}/${name}`, module, wheel: wheelTagsOf(basename(wheel)) };
+}
+
+function readFromWheel<T>(wheel: string, file: string, use: (bytes: Bytes, where: Whereabouts) => T): T {
+  return withArchive(wheel, (archive) => {
+    const member = membersOf(archive).find(({ name }) => resolve(wheel, name) === file);
+    if (!member) throw new Unreadable("the wheel has no such file; scan --json gives the path of each module");
+    return use(new Bytes(unpack(archive, member, new Room()), "the file"), whereaboutsIn(wheel, member));
+  });
+}
+
+/** Reads the library that a user has named, as `WHEEL/PATH` if it is in a wheel. Whatever is wrong with it is an `InputError`. */
 export function readLibrary<T>(given: string, use: (bytes: Bytes, where: Whereabouts) => T, name?: string): T {
   const file = resolve(given);
   if (isWheelName(file)) throw new InputError(`${given}: a wheel may hold many modules; give it to scan`);
+  const wheel = foldersAbove(file).find((path) => isWheelName(path) && kindOf(path) === "file");
   try {
+    if (wheel) {
+      return readFromWheel(wheel, file, (bytes, where) => use(bytes, { ...where, module: name ?? where.module }));
+    }
     return withBytes(file, new Room(), (bytes) => use(bytes, { file, module: name ?? moduleNameAt(file) }));
   } catch (thrown) {
     if (thrown instanceof Unreadable) throw new InputError(`${given}: ${thrown.message}`);

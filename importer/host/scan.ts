@@ -6,8 +6,8 @@ import { OtherProcessor } from "../binary/containers/image.ts";
 import { Room } from "../binary/containers/room.ts";
 import { type Archive, membersOf, unpack } from "../binary/containers/zip.ts";
 import { type Binary, describeBinary, type Whereabouts } from "../binary/describe.ts";
-import { areAlike, describeFile, moduleNameAt, withArchive } from "../binary/files.ts";
-import { abiInName, isLibraryName, isWheelName, moduleNameOf, wheelTagsOf } from "../binary/tags.ts";
+import { areAlike, describeFile, moduleNameAt, whereaboutsIn, withArchive } from "../binary/files.ts";
+import { abiInName, isLibraryName, isWheelName } from "../binary/tags.ts";
 import { fileProblem } from "../files.ts";
 import { findFiles, type FoundFile } from "./scan_files.ts";
 import { emptyRow, rowFor, type ScanRow } from "./scan_row.ts";
@@ -44,15 +44,13 @@ function rowsForLibrary(where: Whereabouts, describe: () => Binary[], wasNamed =
 }
 
 function rowsForWheel(file: string, archive: Archive, room: Room): ScanRow[] {
-  const wheel = wheelTagsOf(basename(file));
   const members = membersOf(archive).filter(({ name }) => isLibraryName(name)).sort((a, b) => a.name < b.name ? -1 : 1);
   const total = members.reduce((sum, { size, packedSize }) => sum + Math.max(size, packedSize), 0);
   if (total > LIMITS.wheel) {
     throw new Unreadable(`its libraries unpack to ${total} bytes, past the limit of ${LIMITS.wheel / 2 ** 20} MiB`);
   }
   return members.flatMap((member) => {
-    const module = moduleNameOf(member.name.replace(/^[^/]+\.data\/(plat|pure)lib\//, "").split("/"));
-    const where = { file: `${file}/${member.name}`, module, wheel };
+    const where = whereaboutsIn(file, member);
     return rowsForLibrary(where, () => describeBinary(new Bytes(unpack(archive, member, room), "the file"), where));
   });
 }

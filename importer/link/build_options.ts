@@ -36,9 +36,13 @@ export function stdinFor(file: string): Esbuild.StdinOptions {
 
 export function optionsFor(entry: string): Esbuild.BuildOptions {
   const stdin = stdinFor(entry);
+  return { ...commonOptions(entry), ...isPlainText(readBytes(entry)) ? { entryPoints: [entry] } : { stdin } };
+}
+
+/** All but how the entry is read. */
+export function commonOptions(entry: string): Esbuild.BuildOptions {
   const suffixes = [...SUFFIXES.map((each) => each.toUpperCase()), extname(entry)];
   return {
-    ...isPlainText(readBytes(entry)) ? { entryPoints: [entry] } : { stdin },
     loader: Object.fromEntries(suffixes.map((suffix) => [suffix, loaderFor(`file${suffix}`)])),
     absWorkingDir: dirname(entry),
     absPaths: ["log", "metafile"],

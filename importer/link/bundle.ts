@@ -40,7 +40,7 @@ function explain(thrown: unknown, entry: string, shown: Shown): InputError {
   return new InputError(first.text, { file: shown(resolve(dirname(entry), file)), line, column: characters + 1 });
 }
 
-/** The outcomes of `buildAhead`, each of which serves once. */
+/** The outcomes of `buildAhead`, until they are forgotten. */
 const ahead = new Map<string, { readonly started: number; readonly outcome: () => Built }>();
 
 /** Does the slow part of linking with an esbuild that keeps running, or that has no synchronous interface. */
@@ -69,7 +69,6 @@ export function forgetBuildsAhead(): void {
 function attempt(entry: string, shown: Shown, more?: Esbuild.BuildOptions): Bundle | InputError {
   const { started, outcome } = ahead.get(entry) ??
     { started: Date.now(), outcome: () => esbuild().buildSync({ ...optionsFor(entry), ...more }) as Built };
-  ahead.delete(entry);
   try {
     return bundleFrom(outcome(), entry, shown, started);
   } catch (thrown) {

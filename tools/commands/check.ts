@@ -2,13 +2,15 @@ import { resolve } from "node:path";
 import { isBinaryFile } from "../../importer/binary/files.ts";
 import type { TrialFinding } from "../../importer/check/hunt.ts";
 import { TEST_HEADER } from "../../importer/check/repeat.ts";
-import { IMPORTING, type Scenario } from "../../importer/check/trial.ts";
+import type { Scenario } from "../../importer/check/trial.ts";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { check } from "../check/check.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, exportsOf, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
-import { showField, showPlaces } from "../render/failure.ts";
-import { counted, line, oneLine, place, printJson, shortPaths } from "../terminal.ts";
+import { showFields } from "../render/failure.ts";
+import { line, printJson } from "../terminal.ts";
+import { faultsFirst, fieldsOfFinding } from "../views/hint.ts";
+import { counted, oneLine, place, shortPaths } from "../words.ts";
 
 function scenarioOf(args: Arguments): Scenario | undefined {
   const file = args.one("scenario");
@@ -39,9 +41,8 @@ function run(args: Arguments): boolean {
     return printJson(findings.map(({ test, ...each }) => args.has("repro") ? { ...each, test } : each)), passed;
   }
   if (args.has("repro")) return printTests(findings), passed;
-  const isFault = ({ severity }: TrialFinding): number => Number(severity === "fault");
-  for (const finding of findings.toSorted((a, b) => isFault(b) - isFault(a))) {
-    const { location, rule, severity, message, path, fix, draft } = finding;
+  for (const finding of faultsFirst(findings)) {
+    const { location, rule, severity, message } = finding;
     const isNote = severity === "note";
     line(
       ["cyan", oneLine(place(location!))],
@@ -50,11 +51,7 @@ function run(args: Arguments): boolean {
       isNote ? " note: " : " ",
       oneLine(shortPaths(message)),
     );
-    if (finding.trial && finding.trial !== IMPORTING.title) showField("trial", finding.trial);
-    showPlaces(finding);
-    if (path?.includes(">")) showField("slot", path);
-    showField("fix", fix);
-    if (draft) showField("draft", draft);
+    showFields(fieldsOfFinding(finding));
   }
   line(
     [faults ? "red" : "green", counted(faults, "fault")],

@@ -1,21 +1,15 @@
 import { extensionFile, noProfileFor } from "../../importer/host/extension_file.ts";
-import {
-  type Handle,
-  InputError,
-  type Interpreter,
-  type PythonWarning,
-  type Region,
-  Runtime,
-  type TraceEvent,
-} from "../../mod.ts";
+import { type Handle, InputError, type Interpreter, type PythonWarning, Runtime, type TraceEvent } from "../../mod.ts";
 import { INTERPRETER_KINDS } from "../../runtime/core/state/interpreter.ts";
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, PROFILE, TIMEOUT, WARNINGS, warningsOption, withTimeout } from "../options.ts";
 import { showCaveats } from "../render/binary.ts";
 import { errorAsJson, isFailure, showFailure, showFinding, showLeak, showWarning } from "../render/failure.ts";
 import { showLayout } from "../render/layout.ts";
-import { traceWriter } from "../render/trace.ts";
-import { line, oneLine, printJson } from "../terminal.ts";
+import { line, printJson } from "../terminal.ts";
+import { viewOf } from "../views/module.ts";
+import { traceTeller } from "../views/trace.ts";
+import { oneLine } from "../words.ts";
 
 /** One import, shown as it goes, or gathered for JSON. */
 class Report {
@@ -47,24 +41,14 @@ class Report {
   }
 
   showModule(module: Handle, withLayouts: boolean): void {
-    const names = module.has("__dict__") ? module.keys().filter((name) => !/^__\w+__$/.test(name)) : [];
-    const values = names.map((name) => [name, module.get(name)] as const);
-    const attributes = values.map(([name, value]) => [name, value.repr()]);
-    const layouts = withLayouts
-      ? values.map(([name, value]) => [name, value.layout()] as const).filter(([, regions]) => regions)
-      : [];
-    const doc = module.get("__doc__").toJS();
-    Object.assign(this.json, {
-      repr: module.repr(),
-      doc: typeof doc === "string" ? doc : null,
-      attributes: Object.fromEntries(attributes),
-    });
+    const { repr, doc, attributes, layouts } = viewOf(module, withLayouts);
+    Object.assign(this.json, { repr, doc, attributes: Object.fromEntries(attributes) });
     if (withLayouts) this.json.layouts = Object.fromEntries(layouts);
     if (!this.isText) return;
-    line(["bold", this.json.repr as string]);
-    if (typeof doc === "string" && doc) line("  ", ["dim", doc.split("\n")[0]]);
+    line(["bold", repr]);
+    if (doc) line("  ", ["dim", doc.split("\n")[0]]);
     for (const [name, repr] of attributes) line(oneLine(`  ${name}: ${repr}`));
-    for (const [name, regions] of layouts) showLayout(name, regions as Region[]);
+    for (const [name, regions] of layouts) showLayout(name, regions);
   }
 
   call(module: Handle, name: string): object {
@@ -88,13 +72,14 @@ function run(args: Arguments): boolean {
   const gil = args.choice("gil", ["0", "1"]);
   const isText = !args.has("json");
   const events: TraceEvent[] = [];
+  const tell = traceTeller((depth, parts) => line("  ".repeat(depth), ...parts));
   const runtime = new Runtime({
     ...options,
     profile: loadProfile(args.one("profile") ?? binary?.usualProfile?.name),
     abi: args.one("abi"),
     gil: gil && gil === "1",
     warnings: warningsOption(args),
-    trace: args.has("trace") ? isText ? traceWriter() : (event) => events.push(event) : undefined,
+    trace: args.has("trace") ? isText ? tell : (event) => events.push(event) : undefined,
   });
   const report = new Report(runtime, kind === "main" ? runtime.main : runtime.newInterpreter(kind), isText);
   const { json, interpreter, warnings } = report;

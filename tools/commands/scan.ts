@@ -5,9 +5,10 @@ import type { ScanRow } from "../../importer/host/scan_row.ts";
 import { type Arguments, type Command, WRONG_INPUT } from "../command.ts";
 import { showCount } from "../progress.ts";
 import { cellAsJson } from "../render/failure.ts";
-import { showScan } from "../scan/report.ts";
-import { problemWith, type Requirement, REQUIREMENTS } from "../scan/verdicts.ts";
-import { counted, isTerminal, line, oneLine, printJson, shortPaths, warnLine } from "../terminal.ts";
+import { showScan } from "../render/scan.ts";
+import { problemWith, type Requirement, REQUIREMENTS } from "../views/requirements.ts";
+import { isTerminal, line, printJson, warnLine } from "../terminal.ts";
+import { counted, oneLine, shortPaths } from "../words.ts";
 
 /** Names the modules that fall short, and says whether none does. Finding no module at all meets nothing. */
 function meets(rows: readonly ScanRow[], requirement: Requirement, print: typeof line): boolean {

@@ -1,5 +1,6 @@
 // Sets outcomes against expectations, and shows the result by family.
-import { line, shortPaths, WIDTH, wrap } from "../terminal.ts";
+import { line, WIDTH, wrap } from "../terminal.ts";
+import { shortPaths } from "../words.ts";
 import { familyOf, type Outcome } from "./case.ts";
 import type { CaseInFile } from "./case_file.ts";
 import { expectationFor, firstMismatch, type Mismatch } from "./compare.ts";

@@ -1,6 +1,7 @@
 import { binaryFindings } from "../../importer/binary/findings.ts";
 import type { BinaryLibrary } from "../../importer/binary/library.ts";
-import { line, oneLine, WIDTH, wrap } from "../terminal.ts";
+import { line, WIDTH, wrap } from "../terminal.ts";
+import { oneLine } from "../words.ts";
 
 /** What a verdict on a real library leaves out. */
 export function showCaveats(library: BinaryLibrary): void {

@@ -4,7 +4,9 @@ import { PythonError } from "../../importer/host/python_error.ts";
 import type { Hint, Leak, MatrixCell, PythonWarning } from "../../mod.ts";
 import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
 import type { Finding } from "../../runtime/core/errors/hint.ts";
-import { line, place, WIDTH, wrap } from "../terminal.ts";
+import { line, WIDTH, wrap } from "../terminal.ts";
+import { type Field, fieldsOfHint } from "../views/hint.ts";
+import { place } from "../words.ts";
 
 export function showField(label: string, text: string, indent = "  "): void {
   wrap(text, WIDTH - indent.length - 7).forEach((each, index) =>
@@ -12,23 +14,15 @@ export function showField(label: string, text: string, indent = "  "): void {
   );
 }
 
-/** Where the object at fault was made, freed and used. */
-export function showPlaces({ places = {}, location }: Hint): void {
-  for (const [what, where] of Object.entries(places)) {
-    if (what === "used" && location && place(where) === place(location)) continue;
-    line("  ", ["dim", `${what}:`.padEnd(6)], " ", ["cyan", place(where)]);
+export function showFields(fields: readonly Field[]): void {
+  for (const [label, value] of fields) {
+    if (typeof value === "string") showField(label, value);
+    else line("  ", ["dim", `${label}:`.padEnd(6)], " ", ["cyan", place(value)]);
   }
 }
 
 function showHint(hint: Hint | null): void {
-  if (!hint) return;
-  if (hint.location) line("  ", ["dim", "at:    "], ["cyan", place(hint.location)]);
-  showPlaces(hint);
-  if (hint.path) showField("slot", hint.path);
-  showField("rule", hint.rule);
-  showField("why", hint.why);
-  showField("fix", hint.fix);
-  if (hint.draft) showField("draft", hint.draft);
+  showFields(fieldsOfHint(hint));
 }
 
 export function showFailure(error: PythonError | ExtensionCrash): void {

@@ -1,20 +1,8 @@
 // An instance's bytes, drawn as a stack of boxes.
 import type { Region } from "../../mod.ts";
-import { line, oneLine } from "../terminal.ts";
-
-function rowsOf({ kind, owner, size, members }: Region): string[] {
-  const title = {
-    header: "object header",
-    fields: `fields of ${owner}`,
-    padding: "padding",
-    data: `type data of ${owner}`,
-    items: `items of ${owner}`,
-  }[kind];
-  return [
-    `${title} (${size} bytes${kind === "items" ? " each" : ""})`,
-    ...members.map((member) => `  ${member.offset}: ${member.type} ${member.name}`),
-  ].map(oneLine);
-}
+import { line } from "../terminal.ts";
+import { endOf, rowsOf } from "../views/module.ts";
+import { oneLine } from "../words.ts";
 
 export function showLayout(name: string, regions: readonly Region[]): void {
   const width = Math.max(...regions.flatMap(rowsOf).map((row) => row.length));
@@ -31,6 +19,5 @@ export function showLayout(name: string, regions: readonly Region[]): void {
       ]);
     }
   });
-  const last = regions.at(-1)!;
-  border(last.kind === "items" ? "…" : last.offset + last.size, "└", "┘");
+  border(endOf(regions), "└", "┘");
 }

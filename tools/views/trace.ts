@@ -1,6 +1,6 @@
 // Trace events as an indented story.
 import type { TraceEvent } from "../../mod.ts";
-import { line, oneLine, type Part, shortPaths } from "../terminal.ts";
+import { oneLine, type Part, shortPaths } from "../words.ts";
 
 const OPENINGS = { import: "import", create: "create the module", exec: "run the exec slot of", type: "make the type" };
 const OUTCOME_STYLES = { applied: "green", skipped: "yellow", refused: "red" } as const;
@@ -51,14 +51,14 @@ function sentence(event: TraceEvent): Part[] {
   }
 }
 
-/** A listener that prints each event as it happens, so that the story stops where a crash or a hang does. */
-export function traceWriter(): (event: TraceEvent) => void {
+/** A listener that tells each event as it happens, so that the story stops where a crash or a hang does. */
+export function traceTeller(tell: (depth: number, parts: Part[]) => void): (event: TraceEvent) => void {
   let depth = 0;
   return (event) => {
     const parts = sentence(event).map((part): Part =>
       typeof part === "string" ? oneLine(part) : [part[0], oneLine(part[1])]
     );
-    if (parts.length) line("  ".repeat(depth), ...parts);
+    if (parts.length) tell(depth, parts);
     depth += event.event === "begin" ? 1 : event.event === "end" ? -1 : 0;
   };
 }
