@@ -28,8 +28,11 @@ function stampsOf(files: readonly string[]): string | null {
 
 /** The files that went in, their stamps, and the script. */
 async function bundle(): Promise<string[]> {
-  const { createRequire } = process.getBuiltinModule("node:module");
-  const esbuild: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
+  // The linker will share this copy, so it must be loaded in the linker's way.
+  const linker: typeof import("../importer/link/esbuild.ts") = await import(
+    import.meta.resolve("../importer/link/esbuild.ts")
+  );
+  const esbuild = linker.esbuild();
   const loaders = PACKAGES.map((name) => `"${name}": () => require("${name}")`);
   const { outputFiles: [{ text }], metafile } = await esbuild.build({
     stdin: {
