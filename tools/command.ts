@@ -59,6 +59,10 @@ function optionsOf(command: Command): Record<string, Option> {
   return { ...command.options, json: { help: "print JSON" }, help: { help: "print this text" } };
 }
 
+function usageOf(name: string, { operands: [usage] }: Command): string {
+  return [name, usage, "[OPTIONS]"].filter(Boolean).join(" ");
+}
+
 export function parseArguments(name: string, command: Command, args: readonly string[]): Arguments {
   const options = optionsOf(command);
   const types = Object.entries(options).map(([key, { value }]) =>
@@ -87,12 +91,12 @@ export function parseArguments(name: string, command: Command, args: readonly st
     if (value && !repeats && given.has(token.name)) throw new InputError(`${token.rawName} may be given only once`);
     given.set(token.name, [...given.get(token.name) ?? [], token.value ?? ""]);
   }
-  const [usage, least, most] = command.operands;
+  const [, least, most] = command.operands;
   if (positionals.length < least || positionals.length > most) {
     const problem = positionals.length < least
       ? "an argument is missing"
       : `"${positionals[most]}" is one argument too many`;
-    throw new InputError(`${problem}; usage: ${name} ${usage} [OPTIONS]`);
+    throw new InputError(`${problem}; usage: ${usageOf(name, command)}`);
   }
   return new Arguments(positionals, given);
 }
@@ -101,5 +105,5 @@ export function helpFor(name: string, command: Command): string {
   const rows = Object.entries(optionsOf(command)).map(([key, { value, repeats, help }]) =>
     `  ${`--${key}${value ? ` ${value}` : ""}`.padEnd(22)}${help}${repeats ? " (may be repeated)" : ""}`
   );
-  return [`Usage: ${name} ${command.operands[0]} [OPTIONS]`, "", `${command.summary}.`, "", ...rows].join("\n");
+  return [`Usage: ${usageOf(name, command)}`, "", `${command.summary}.`, "", ...rows].join("\n");
 }

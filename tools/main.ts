@@ -31,20 +31,24 @@ async function run([name, ...rest]: readonly string[]): Promise<number> {
   if (!Object.hasOwn(COMMANDS, name)) {
     throw new InputError(`unknown command "${name}"${didYouMean(name, Object.keys(COMMANDS))}; see slotlab --help`);
   }
-  const { command } = await COMMANDS[name]();
-  if (rest.includes("--help") || rest.includes("-h")) return line(helpFor(`slotlab ${name}`, command)), 0;
-  if (rest.includes("--json")) reserveStandardOutput();
-  const outcome = await command.run(parseArguments(`slotlab ${name}`, command, rest));
+  return await runCommand(`slotlab ${name}`, (await COMMANDS[name]()).command, rest);
+}
+
+export async function runCommand(name: string, command: Command, args: readonly string[]): Promise<number> {
+  if (args.includes("--help") || args.includes("-h")) return line(helpFor(name, command)), 0;
+  if (args.includes("--json")) reserveStandardOutput();
+  const outcome = await command.run(parseArguments(name, command, args));
   return typeof outcome === "number" ? outcome : outcome ? 0 : 1;
 }
 
-/** Runs a command line, and gives the exit status. */
-export async function main(args: readonly string[]): Promise<number> {
+/** Gives the exit status of some work, also where it throws. */
+export async function reportingErrors(args: readonly string[], work: () => number | Promise<number>): Promise<number> {
   try {
-    return await run(args);
+    return await work();
   } catch (thrown) {
     const error = thrown instanceof Error ? thrown : new Error(String(thrown));
-    const { errorAsJson, isFailure, showFailure } = await import("./render/failure.ts");
+    const { errorAsJson, isFailure } = await import("./views/failure.ts");
+    const { showFailure } = await import("./render/failure.ts");
     const isJson = args.includes("--json");
     if (isJson) printJson({ ok: false, error: errorAsJson(error) });
     if (isFailure(error)) return isJson || showFailure(error), 1;
@@ -52,4 +56,9 @@ export async function main(args: readonly string[]): Promise<number> {
     warnLine(["red", isInput ? "error: " : "internal error, a bug in slotlab: "], shortPaths(error.message));
     return 2;
   }
+}
+
+/** Runs a command line, and gives the exit status. */
+export function main(args: readonly string[]): Promise<number> {
+  return reportingErrors(args, () => run(args));
 }

@@ -3,7 +3,7 @@ import { defaultProfilesFor, matrixOf, passes } from "../../importer/host/matrix
 import type { Arguments, Command } from "../command.ts";
 import { ABI, loadProfile, TIMEOUT, WARNINGS, warningsOption, withTimeout } from "../options.ts";
 import { showCaveats } from "../render/binary.ts";
-import { cellAsJson } from "../render/failure.ts";
+import { cellAsJson } from "../views/failure.ts";
 import { showMatrix } from "../render/matrix.ts";
 import { printJson } from "../terminal.ts";
 

@@ -4,7 +4,7 @@ import { scan } from "../../importer/host/scan.ts";
 import type { ScanRow } from "../../importer/host/scan_row.ts";
 import { type Arguments, type Command, WRONG_INPUT } from "../command.ts";
 import { showCount } from "../progress.ts";
-import { cellAsJson } from "../render/failure.ts";
+import { cellAsJson } from "../views/failure.ts";
 import { showScan } from "../render/scan.ts";
 import { problemWith, type Requirement, REQUIREMENTS } from "../views/requirements.ts";
 import { isTerminal, line, printJson, warnLine } from "../terminal.ts";

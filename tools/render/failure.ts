@@ -1,7 +1,6 @@
 // Exceptions, crashes and warnings, each with its hint under CPython's own line.
-import type { ImportOutcome } from "../../importer/host/matrix.ts";
 import { PythonError } from "../../importer/host/python_error.ts";
-import type { Hint, Leak, MatrixCell, PythonWarning } from "../../mod.ts";
+import type { Hint, Leak, PythonWarning } from "../../mod.ts";
 import { ExtensionCrash } from "../../runtime/core/errors/crash.ts";
 import type { Finding } from "../../runtime/core/errors/hint.ts";
 import { line, WIDTH, wrap } from "../terminal.ts";
@@ -51,23 +50,4 @@ export function showLeak({ type, count, location }: Leak): void {
     `: ${references}, taken`,
     ...location ? [" at ", ["cyan", place(location)] as const] : [" by the extension"],
   );
-}
-
-export function isFailure(thrown: unknown): thrown is PythonError | ExtensionCrash {
-  return thrown instanceof PythonError || thrown instanceof ExtensionCrash;
-}
-
-export function errorAsJson(error: Error): object {
-  return {
-    type: error.name,
-    message: error instanceof ExtensionCrash ? error.reason : error.message,
-    ...(error.cause instanceof PythonError && { cause: errorAsJson(error.cause) }),
-    ...(isFailure(error) && error.hint && { hint: error.hint }),
-  };
-}
-
-export function cellAsJson(
-  { hints: _hints, afterMain, ...cell }: ImportOutcome & Pick<MatrixCell, "afterMain">,
-): object {
-  return { ...cell, ...afterMain && { afterMain: cellAsJson(afterMain) } };
 }
