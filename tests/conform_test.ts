@@ -139,3 +139,23 @@ Deno.test("shrinking keeps only what a disagreement needs", async () => {
   assert.deepEqual(smallest.steps, [CASE.steps[0]]);
   assert.deepEqual(Object.keys(smallest.static), ["run", "slots", "PyModExport_demo"]);
 });
+
+Deno.test("a mistyped variable or version is warned of, with the nearest name", async () => {
+  const steps = [{ do: "tuple", as: "pair" }, { do: "is", args: ["$piar", "$Nome"] }, { do: "drop", args: ["pair"] }];
+  const expect = (
+    version,
+  ) => [{ on: [version], results: [{ value: { tuple: [] } }, { skipped: true }, { value: null }] }];
+  using folder = folderWith({
+    "c.jsonl": [
+      { id: "a/b", static: {}, steps, expect: expect("cpython-3.15") },
+      { id: "a/c", static: {}, steps: [], expect: [{ on: ["cpyton-3.15", "cpython-3.12"], results: [] }] },
+    ].map((each) => JSON.stringify(each)).join("\n"),
+  });
+  const { code, stderr } = await slotlab(["conform", "c.jsonl"], { cwd: folder.path });
+  assert.equal(code, 0);
+  assert.deepEqual(stderr.trimEnd().split("\n"), [
+    'warning: c.jsonl:1:1: steps[1]: no earlier step binds "piar" (did you mean "pair"?), so this one is skipped',
+    'warning: c.jsonl:1:1: steps[1]: no earlier step binds "Nome" (did you mean "None"?), so this one is skipped',
+    'warning: c.jsonl:2:1: expect: unknown version "cpyton-3.15" (did you mean "cpython-3.15"?); skipped 1 case with it',
+  ]);
+});

@@ -53,6 +53,7 @@ const SPELLINGS = [
   [/^PySlot_END$/, "PySlot slot = $&"],
   [/^PySlot_(DATA|FUNC|SIZE|U?INT64|PTR|PTR_STATIC|STATIC_DATA)$/, "PySlot slot = $&(0, 0)"],
   [/^PyModuleDef_HEAD_INIT$/, "PyModuleDef def = { $& }"],
+  [/^PyTypeObject$|^PyVarObject_HEAD_INIT$/, "PyTypeObject type = { PyVarObject_HEAD_INIT(0, 0) }"],
   [/^PyABIInfo_VAR$/, "$&(info)"],
   [/^Py_VISIT$/, "visitproc visit = 0; void *arg = 0; $&(o)"],
   [/^Py_CLEAR$/, "$&(o)"],

@@ -1,6 +1,7 @@
 // `conform --python`. Most of this needs a CPython from 3.12 to 3.15 with its headers, named by SLOTLAB_PYTHON.
 import assert from "node:assert/strict";
 import { chmodSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { resolveProfile } from "../runtime/facts/profiles/registry.ts";
 import { execute } from "../tools/conformance/real/processes.ts";
 import { findToolchain } from "../tools/conformance/real/toolchain.ts";
@@ -137,4 +138,21 @@ Deno.test({
     );
     assert.equal(stdout, "1 2\n");
   },
+});
+
+withPython("a SIGTERM leaves no temporary folder", async () => {
+  using folder = folderWith();
+  const args = ["run", "-A", join(ROOT, "tools/cli.ts"), "conform", "--python", python];
+  const env = { TMPDIR: folder.path, SLOTLAB_CACHE: "" };
+  const child = new Deno.Command(Deno.execPath(), { args, env, stdout: "null", stderr: "null" }).spawn();
+  const hasCase = () =>
+    readdirSync(folder.path).some((name) =>
+      /^slotlab-/.test(name) && readdirSync(folder.file(name)).some((each) => /^\d/.test(each))
+    );
+  let hasEnded = false;
+  child.status.then(() => hasEnded = true);
+  while (!hasEnded && !hasCase()) await new Promise((resolve) => setTimeout(resolve, 50));
+  child.kill("SIGTERM");
+  assert.equal((await child.status).code, 143);
+  assert.deepEqual(readdirSync(folder.path).filter((name) => name.startsWith("slotlab-")), []);
 });

@@ -2,8 +2,7 @@ import { InputError } from "../runtime/facts/input_error.ts";
 import { didYouMean } from "../runtime/facts/suggest.ts";
 import { VERSION } from "../runtime/facts/version.ts";
 import { type Command, helpFor, parseArguments } from "./command.ts";
-import { line, printJson, reserveStandardOutput, warnLine } from "./terminal.ts";
-import { shortPaths } from "./words.ts";
+import { line, reserveStandardOutput } from "./terminal.ts";
 
 // Each is loaded only when it runs, to keep start-up short.
 const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
@@ -37,7 +36,9 @@ async function run([name, ...rest]: readonly string[]): Promise<number> {
 export async function runCommand(name: string, command: Command, args: readonly string[]): Promise<number> {
   if (args.includes("--help") || args.includes("-h")) return line(helpFor(name, command)), 0;
   if (args.includes("--json")) reserveStandardOutput();
-  const outcome = await command.run(parseArguments(name, command, args));
+  const parsed = parseArguments(name, command, args);
+  if (parsed.has("watch")) return (await import("./watch.ts")).watching(parsed, command.run);
+  const outcome = await command.run(parsed);
   return typeof outcome === "number" ? outcome : outcome ? 0 : 1;
 }
 
@@ -46,15 +47,7 @@ export async function reportingErrors(args: readonly string[], work: () => numbe
   try {
     return await work();
   } catch (thrown) {
-    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
-    const { errorAsJson, isFailure } = await import("./views/failure.ts");
-    const { showFailure } = await import("./render/failure.ts");
-    const isJson = args.includes("--json");
-    if (isJson) printJson({ ok: false, error: errorAsJson(error) });
-    if (isFailure(error)) return isJson || showFailure(error), 1;
-    const isInput = error instanceof InputError || error.name === "NotCapable";
-    warnLine(["red", isInput ? "error: " : "internal error, a bug in slotlab: "], shortPaths(error.message));
-    return 2;
+    return (await import("./report_error.ts")).reportError(thrown, args.includes("--json"));
   }
 }
 

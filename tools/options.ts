@@ -14,6 +14,7 @@ export const PROFILE: Option = {
   help: "a profile's name, or a file that exports one (default: cpython-3.15)",
 };
 export const ABI: Option = { value: "A", help: "build one binary, for an ABI such as abi3-3.12, abi3t-3.15 or cp315" };
+export const WATCH: Option = { help: "run again whenever a file is saved" };
 export const TIMEOUT: Option = { value: "SECONDS", help: "stop an extension that runs for longer than this" };
 
 /** A profile's or a scenario's file is linked like an extension, so it may lie in any folder and be TypeScript under Node. */

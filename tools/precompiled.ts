@@ -84,14 +84,14 @@ export async function precompiled(command = ""): Promise<typeof start | null> {
   const found = current(key);
   const texts = found?.texts ?? (isPermitted({ name: "run" }) ? await bundle().catch(() => null) : null);
   if (!texts) return null;
+  // With --watch, the command never returns.
+  if (!found) save(key, ...texts);
   const script = new Script(texts[2], { filename: "slotlab.js", cachedData: found?.code });
   return async (args) => {
     const status = await run(script).start(args);
     // Only now has V8 compiled what this command runs.
     const isTypical = status < 2 && !args.includes("--help");
-    if (!found || isTypical && (!found.code || script.cachedDataRejected)) {
-      save(key, ...texts, ...isTypical ? [script.createCachedData()] : []);
-    }
+    if (isTypical && (!found?.code || script.cachedDataRejected)) save(key, ...texts, script.createCachedData());
     return status;
   };
 }

@@ -2,7 +2,7 @@
 import process from "node:process";
 import { styleText } from "node:util";
 import { lazily } from "../importer/files.ts";
-import { escaped, type Part } from "./words.ts";
+import { escaped, oneLine, type Part, shortPaths } from "./words.ts";
 
 export function isTerminal(descriptor: 1 | 2): boolean {
   return lazily<typeof import("node:tty")>("node:tty").isatty(descriptor);
@@ -23,6 +23,11 @@ export function reserveStandardOutput(): void {
   console.log = console.info = console.debug = console.error;
 }
 
+/** Only on a terminal, where the last results would otherwise pass for the next. */
+export function clearScreen(): void {
+  if (process.env.TERM !== "dumb" && isTerminal(1)) log("\x1b[H\x1b[2J");
+}
+
 /** Prints a line of results. */
 export function line(...parts: readonly Part[]): void {
   log("%s", render(parts, 1));
@@ -31,6 +36,10 @@ export function line(...parts: readonly Part[]): void {
 /** Prints a line on standard error. */
 export function warnLine(...parts: readonly Part[]): void {
   console.error("%s", render(parts, 2));
+}
+
+export function warn(text: string): void {
+  warnLine(["yellow", "warning: "], oneLine(shortPaths(text)));
 }
 
 export function printJson(value: unknown): void {

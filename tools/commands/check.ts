@@ -6,16 +6,17 @@ import type { Scenario } from "../../importer/check/trial.ts";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { check } from "../check/check.ts";
 import type { Arguments, Command } from "../command.ts";
-import { ABI, exportsOf, loadProfile, PROFILE, TIMEOUT, withTimeout } from "../options.ts";
+import { extensionsIn } from "../extensions_in.ts";
+import { ABI, exportsOf, loadProfile, PROFILE, TIMEOUT, WATCH, withTimeout } from "../options.ts";
 import { showFields } from "../render/failure.ts";
 import { line, printJson } from "../terminal.ts";
 import { faultsFirst, fieldsOfFinding } from "../views/hint.ts";
 import { counted, oneLine, place, shortPaths } from "../words.ts";
 
-function scenarioOf(args: Arguments): Scenario | undefined {
+function scenarioOf(args: Arguments, files: readonly string[]): Scenario | undefined {
   const file = args.one("scenario");
   if (file === undefined) return undefined;
-  if (args.operands.length > 1 || isBinaryFile(args.operands[0])) {
+  if (files.length > 1 || isBinaryFile(files[0])) {
     throw new InputError("--scenario goes with one extension, a .ts or .js file");
   }
   return { file: resolve(file), exports: exportsOf(file) };
@@ -33,7 +34,8 @@ function printTests(findings: readonly TrialFinding[]): void {
 
 function run(args: Arguments): boolean {
   const profile = args.has("profile") ? loadProfile(args.one("profile")) : undefined;
-  const findings = check(args.operands, { profile, abi: args.one("abi") }, scenarioOf(args));
+  const files = extensionsIn(args.operands);
+  const findings = check(files, { profile, abi: args.one("abi") }, scenarioOf(args, files));
   const faults = findings.filter(({ severity }) => severity === "fault").length;
   // What could not be checked has not passed.
   const passed = !faults && !findings.some(({ rule }) => rule === "definition-unknown");
@@ -55,20 +57,21 @@ function run(args: Arguments): boolean {
   }
   line(
     [faults ? "red" : "green", counted(faults, "fault")],
-    `, ${counted(findings.length - faults, "note")} in ${counted(args.operands.length, "file")}`,
+    `, ${counted(findings.length - faults, "note")} in ${counted(files.length, "file")}`,
   );
   return passed;
 }
 
 export const command: Command = {
   summary: "Use some extensions as their users will, and report every fault with its fix",
-  operands: ["FILE...", 1, Infinity],
+  operands: ["PATH...", 1, Infinity],
   options: {
     profile: PROFILE,
     abi: ABI,
     scenario: { value: "FILE", help: "arguments for the calls that need them, and trials of your own" },
     repro: { help: "print a deno test that repeats each fault" },
     timeout: TIMEOUT,
+    watch: WATCH,
   },
   run: (args) => withTimeout(args, () => run(args)),
 };

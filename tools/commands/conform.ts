@@ -7,9 +7,10 @@ import type { Outcome } from "../conformance/case.ts";
 import { type CaseInFile, readCases, rewriteCases, withOutcome } from "../conformance/case_file.ts";
 import { expectationFor } from "../conformance/compare.ts";
 import { emulate } from "../conformance/emulate.ts";
+import { unboundVariables, unknownVersions } from "../conformance/slips.ts";
 import { showSummary, summarize } from "../conformance/summary.ts";
 import { loadProfile, PROFILE, withTimeout } from "../options.ts";
-import { line, printJson } from "../terminal.ts";
+import { line, printJson, warn } from "../terminal.ts";
 
 /** What runs the cases: a profile, or a real interpreter. */
 interface Subject extends Disposable {
@@ -92,6 +93,7 @@ function versionToCompare(cases: readonly CaseInFile[], wanted: readonly string[
 async function run(args: Arguments): Promise<boolean> {
   checkOptions(args);
   const cases = readCases(args.operands);
+  if (args.operands.length) unboundVariables(cases).forEach(warn);
   const python = args.one("python");
   using subject = python ? await realInterpreter(python, args) : emulator(args);
   if (args.has("results") || args.has("record")) {
@@ -103,6 +105,7 @@ async function run(args: Arguments): Promise<boolean> {
     return true;
   }
   const against = versionToCompare(cases, args.has("against") ? args.all("against") : subject.versions);
+  unknownVersions(cases, against).forEach(warn);
   const due = cases.filter((entry) => expectationFor(entry.case, against));
   const outcomes = new Map((await subject.run(due)).map((outcome, index) => [due[index], outcome]));
   const summary = summarize({ subject: subject.label, against }, cases, outcomes, args.has("outcomes"));

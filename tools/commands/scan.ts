@@ -7,7 +7,7 @@ import { showCount } from "../progress.ts";
 import { cellAsJson } from "../views/failure.ts";
 import { showScan } from "../render/scan.ts";
 import { problemWith, type Requirement, REQUIREMENTS } from "../views/requirements.ts";
-import { isTerminal, line, printJson, warnLine } from "../terminal.ts";
+import { isTerminal, line, printJson, warn, warnLine } from "../terminal.ts";
 import { counted, oneLine, shortPaths } from "../words.ts";
 
 /** Names the modules that fall short, and says whether none does. Finding no module at all meets nothing. */
@@ -28,7 +28,7 @@ function run(args: Arguments): boolean | typeof WRONG_INPUT {
   const required = args.choices("require", REQUIREMENTS);
   const rows = scan(args.operands, {
     progress: isTerminal(2) ? (done, total) => showCount(done, total, "files") : undefined,
-    warn: (text) => warnLine(["yellow", "warning: "], oneLine(shortPaths(text))),
+    warn,
   });
   const isJson = args.has("json");
   if (isJson) printJson(rows.map((row) => ({ ...row, cells: row.cells.map(cellAsJson) })));

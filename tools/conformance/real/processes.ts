@@ -1,5 +1,6 @@
-import { spawn } from "node:child_process";
-import { availableParallelism } from "node:os";
+import { type ChildProcess, spawn } from "node:child_process";
+import { availableParallelism, constants } from "node:os";
+import process from "node:process";
 
 export interface Finished {
   /** Null if the program ran and exited with 0; else what happened, such as `SIGSEGV`. */
@@ -11,14 +12,41 @@ export interface Finished {
 
 const OUTPUT_LIMIT = 2 ** 25;
 
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Each program that is running, and its end. */
+const running = new Map<ChildProcess, Promise<unknown>>();
+let isStopping = false;
+
+/** On a signal, ends the running programs, calls `cleanUp` and exits. What it returns takes that back. */
+export function onSignal(cleanUp: () => void): () => void {
+  const handlers = SIGNALS.map((signal) => {
+    const stop = async (): Promise<void> => {
+      isStopping = true;
+      // A compiler removes its own files on SIGTERM. Until it has ended, it may still write to ours.
+      for (const child of running.keys()) child.kill("SIGTERM");
+      await Promise.race([Promise.all(running.values()), new Promise((resolve) => setTimeout(resolve, 2000))]);
+      for (const child of running.keys()) child.kill("SIGKILL");
+      cleanUp();
+      process.exit(128 + constants.signals[signal]);
+    };
+    return process.on(signal, stop), [signal, stop] as const;
+  });
+  return () => handlers.forEach(([signal, stop]) => process.off(signal, stop));
+}
+
 /** Runs a program without a shell. It never rejects. */
 export function execute([program, ...args]: readonly string[], seconds: number, cwd?: string): Promise<Finished> {
   return new Promise((resolve) => {
+    if (isStopping) return;
     const output = { stdout: "", stderr: "" };
     const child = spawn(program, args, { cwd, stdio: ["ignore", "pipe", "pipe"] });
+    running.set(child, new Promise((ended) => child.on("close", ended)));
     const finish = (failure: string | null, notFound = false): void => {
       clearTimeout(timer);
-      resolve({ failure, notFound, ...output });
+      running.delete(child);
+      // One that was ended for a signal has not crashed, and must not be recorded so.
+      if (!isStopping) resolve({ failure, notFound, ...output });
     };
     const timer = setTimeout(() => {
       child.kill("SIGKILL");

@@ -10,7 +10,7 @@ import { packageFile } from "../../package_files.ts";
 import { callsOf, type Case, importedNames, isConstant, type Outcome, type Result, variablesOf } from "../case.ts";
 import { API, LAYOUT_FLAGS } from "../vocabulary.ts";
 import { emitC } from "./emit_c.ts";
-import { execute } from "./processes.ts";
+import { execute, onSignal } from "./processes.ts";
 import { findToolchain, type Toolchain } from "./toolchain.ts";
 
 const RESULT_MARK = "result: ";
@@ -57,6 +57,7 @@ export interface RunnerOptions {
 export class RealRunner implements Disposable {
   #available = new Set<string>();
   #casesRun = 0;
+  readonly #ignoreSignals = onSignal(() => this[Symbol.dispose]());
 
   private constructor(readonly toolchain: Toolchain, readonly folder: string, readonly options: RunnerOptions) {}
 
@@ -145,6 +146,7 @@ export class RealRunner implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    this.#ignoreSignals();
     rmSync(this.options.keep ? join(this.folder, "headers.h.gch") : this.folder, { recursive: true, force: true });
   }
 }

@@ -1,7 +1,7 @@
 // The page's side of its workers. They live in a frame that has no origin, no storage and no network.
 import type { SourceLocation } from "../../../mod.ts";
 import type { Problem, Reply, Request } from "../protocol.ts";
-import { element } from "./dom.ts";
+import { byId } from "./dom.ts";
 
 export class JobError extends Error {
   readonly location: SourceLocation | null;
@@ -12,11 +12,12 @@ export class JobError extends Error {
   }
 }
 
-const frame = element("iframe", { src: "sandbox.html", sandbox: "allow-scripts", hidden: true });
+const frame = byId<HTMLIFrameElement>("sandbox");
 const ready = new Promise<void>((resolve) =>
   addEventListener("message", ({ source }) => source === frame.contentWindow && resolve())
 );
-document.body.append(frame);
+// Whichever of the two is loaded last speaks first.
+frame.contentWindow!.postMessage({}, "*");
 
 type Method = (argument: never) => unknown;
 type Jobs<All> = { [Name in keyof All]: Method };
