@@ -4,13 +4,18 @@ import { basename, dirname, join } from "node:path";
 import { namesIn, readText, realPath } from "./files.ts";
 import { load, save } from "./store.ts";
 
+function stamp(path: string): string {
+  const { size, mtimeMs } = statSync(path);
+  return `${size} ${mtimeMs}`;
+}
+
+const installedStamps = new Map<string, string>();
+
 const LOOKS = {
   text: readText,
-  /** For the many files that nobody edits in place. */
-  stamp(path: string): string {
-    const { size, mtimeMs } = statSync(path);
-    return `${size} ${mtimeMs}`;
-  },
+  stamp,
+  /** For the many files that nobody edits in place, and that a process reads only once. */
+  installed: (path: string): string => installedStamps.get(path) ?? installedStamps.set(path, stamp(path)).get(path)!,
   /** Every file that an import of this path could mean, and where it leads. */
   candidates(path: string): string {
     const stem = basename(path).split(".")[0];
@@ -95,5 +100,5 @@ export function remembered<T>(key: string, make: () => Made<T>): T {
 /** The files and folders on which the results so far depend, but for installed ones. */
 export function pathsObserved(): string[] {
   const all = [...inMemory.values()].flatMap(({ observations }) => observations);
-  return [...new Set(all.filter(([kind]) => kind !== "stamp").map(([, path]) => path))];
+  return [...new Set(all.filter(([kind]) => kind === "text" || kind === "candidates").map(([, path]) => path))];
 }

@@ -245,7 +245,7 @@ Deno.test("the samples load under the Stable ABIs, but for those that need the o
         return assert.match(error.message, /is opaque/), true;
       }
     });
-  assert.deepEqual([refused("abi3-3.15"), refused("abi3t-3.15")], [[], ["oldstyle", "ring"]]);
+  assert.deepEqual([refused("abi3-3.15"), refused("abi3t-3.15")], [[], ["oldstyle", "point", "ring"]]);
 });
 
 Deno.test("Py_TARGET_ABI3T is the version under abi3t, and makes an #if", () => {

@@ -9,7 +9,9 @@ const cases = readdirSync(folder).flatMap((name) =>
 
 for (const profile of ["cpython-3.12", "cpython-3.13", "cpython-3.14", "cpython-3.15"]) {
   Deno.test(`${profile} agrees with every case that was recorded on it`, async () => {
-    const { passed, mismatches } = JSON.parse((await slotlab(["conform", "--profile", profile, "--json"])).stdout);
+    const { passed, mismatches } = JSON.parse(
+      (await slotlab(["conform", folder, "--profile", profile, "--json"])).stdout,
+    );
     assert.deepEqual(mismatches, []);
     assert.equal(passed, cases.filter(({ expect }) => expect.some(({ on }) => on.includes(profile))).length);
     assert.ok(passed >= 600);

@@ -25,6 +25,8 @@ class Watcher {
   #quiet?: ReturnType<typeof setTimeout>;
   #wake = (): void => {};
 
+  constructor(readonly wantsLibraries: boolean) {}
+
   follow(paths: readonly string[], folders: readonly string[]): void {
     this.#paths = new Set([...this.#paths, ...paths]);
     const nearest = (path: string): string => kindOf(path) || dirname(path) === path ? path : nearest(dirname(path));
@@ -55,7 +57,7 @@ class Watcher {
   #notice(folder: string, event: string, name: string | null): void {
     const path = join(folder, name ?? "");
     const isFolder = event === "rename" && (this.#watchers.has(path) || kindOf(path) === "folder");
-    const isSource = isScriptName(path) || isLibraryName(path);
+    const isSource = isScriptName(path) || this.wantsLibraries && isLibraryName(path);
     if (name && !this.#paths.has(path) && (basename(path).startsWith(".") || !isFolder && !isSource)) return;
     if (isFolder) this.#forget(path);
     clearTimeout(this.#quiet);
@@ -75,8 +77,9 @@ function foldersUnder(folder: string): string[] {
 
 /** It goes on until the process is stopped. */
 export async function watching(args: Arguments, run: Command["run"]): Promise<never> {
-  const watcher = new Watcher();
   const given = args.operands.map((path) => resolve(path));
+  const folders = given.filter((path) => kindOf(path) === "folder");
+  const watcher = new Watcher(folders.length > 0);
   const follow = (more: readonly string[], folders: readonly string[]): void => {
     const paths = [...given, ...pathsObserved(), ...more];
     watcher.follow(
@@ -84,7 +87,6 @@ export async function watching(args: Arguments, run: Command["run"]): Promise<ne
       folders.flatMap(foldersUnder),
     );
   };
-  const folders = given.filter((path) => kindOf(path) === "folder");
   // A path that is wrong from the start is a wrong call.
   for (const path of args.operands) if (!kindOf(path)) throw new InputError(`${path}: no such file`);
   follow([], folders);

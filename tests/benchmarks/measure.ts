@@ -5,6 +5,20 @@ export const HERE = import.meta.dirname!;
 export const DENO = [Deno.execPath(), "run", "-A", "--config", join(HERE, "../../deno.json")];
 export const SLOTLAB = [...DENO, join(HERE, "../../tools/cli.ts")];
 
+export const SAMPLE = { path: [HERE] };
+
+export function upTo(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+/** It needs `--v8-flags=--expose-gc`. */
+export function heapBytes(): number {
+  const { gc } = globalThis as unknown as { gc(): void };
+  gc();
+  gc();
+  return Deno.memoryUsage().heapUsed;
+}
+
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }

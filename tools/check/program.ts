@@ -15,11 +15,11 @@ const parsed = new Map<string, TypeScript.SourceFile>();
 const missed = new Set<string>();
 let previous: TypeScript.Program | undefined;
 
-const capiFile = (): string => [packageFile("capi.ts"), packageFile("dist/types/capi.d.ts")].find(kindOf)!;
+let ownTypes: string | undefined;
+const capiFile = (): string => ownTypes ??= [packageFile("capi.ts"), packageFile("dist/types/capi.d.ts")].find(kindOf)!;
 
 function isInstalled(file: string): boolean {
-  const own = dirname(capiFile());
-  return [join(own, "runtime"), capiFile()].some((start) => file.startsWith(start)) || file.includes("node_modules");
+  return file.includes("node_modules") || file === capiFile() || file.startsWith(join(dirname(capiFile()), "runtime"));
 }
 
 function hostFor(ts: Compiler): TypeScript.CompilerHost {
@@ -67,7 +67,7 @@ export function createProgram(files: readonly string[]): TypeScript.Program {
 export function looksOf(program: TypeScript.Program): Look[] {
   const files = program.getSourceFiles().map(({ fileName }) => resolve(fileName));
   return [
-    ...files.map((file): Look => [isInstalled(file) ? "stamp" : "text", file]),
+    ...files.map((file): Look => [isInstalled(file) ? "installed" : "text", file]),
     ...[...missed].map((file): Look => ["stamp", file]),
   ];
 }

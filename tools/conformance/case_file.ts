@@ -52,11 +52,12 @@ function filesAt(path: string): string[] {
   return readdirSync(path).filter((name) => name.endsWith(".jsonl")).sort().map((name) => join(path, name));
 }
 
-/** The cases of some files and folders; with none, those that ship with slotlab. */
+/** The cases of some files and folders; with none, those that ship with slotlab, which its tests have validated. */
 export function readCases(paths: readonly string[]): CaseInFile[] {
+  const read = paths.length ? parse : (text: string): Case => JSON.parse(text);
   const cases = (paths.length ? paths : [packageFile("tests/cases")]).flatMap(filesAt).flatMap((file) =>
     linesOf(file).flatMap((text, index) =>
-      text.trim() ? [{ case: parse(text, file, index + 1), file, line: index + 1 }] : []
+      text.trim() ? [{ case: read(text, file, index + 1), file, line: index + 1 }] : []
     )
   );
   if (!cases.length) throw new InputError(`${paths.join(", ")}: there is no case here`);

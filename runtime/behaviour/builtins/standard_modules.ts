@@ -1,4 +1,5 @@
 // The few standard modules that extensions and hosts can import, each with only what the object model covers.
+import type { Profile } from "../../facts/profiles/profile.ts";
 import { errorWith, suppressing, typeError } from "../../core/errors/raise.ts";
 import { collect } from "../../core/lifetime/collect.ts";
 import { isTracked } from "../../core/lifetime/tracking.ts";
@@ -59,7 +60,15 @@ function next(iterator: Obj, fallback?: Obj): Obj {
   return item;
 }
 
+const builtinsOf = new WeakMap<Profile, Record<string, Member>>();
+
+/** None of them has state, and nearly every runtime asks for them. */
 function builtins(): Record<string, Member> {
+  const profile = currentProfile();
+  return builtinsOf.get(profile) ?? builtinsOf.set(profile, listBuiltins()).get(profile)!;
+}
+
+function listBuiltins(): Record<string, Member> {
   const classes = [
     types.objectType,
     types.typeType,

@@ -103,6 +103,8 @@ export function finishReadying(type: TypeObj, place?: Place, freePlace = place):
   if (basicsize < Math.max(type.base!.tp_basicsize, builtinSize(type), lastPointer)) {
     type.flaw = `has ${basicsize} bytes, too few for its own fields`;
   }
+  type.hasPlainDealloc = type.isHeapType && !collected && type.builtin === objectType &&
+    deallocOwner(type) === objectType && type.slots.tp_free === freeObject;
   listAsSubclass(type);
 }
 

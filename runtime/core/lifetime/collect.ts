@@ -2,7 +2,8 @@
 import { TypeFlag } from "../../facts/flags.ts";
 import { crash, describeValue, notReady } from "../errors/crash.ts";
 import { unraisable } from "../errors/indicator.ts";
-import { dictType, nullType, tupleType } from "../objects/builtin_types.ts";
+import { dictType, moduleType, nullType, tupleType } from "../objects/builtin_types.ts";
+import type { ModuleObj } from "../objects/module.ts";
 import type { Obj, Visit } from "../objects/object.ts";
 import { callBack, supportsWeakRefs, WeakRefObj, weakRefsTo } from "../objects/weakref.ts";
 import type { InterpreterState } from "../state/interpreter.ts";
@@ -32,8 +33,9 @@ function whileHeld(object: Obj, step: (object: Obj) => void): void {
 
 /** Leaves in each object's `outsideCount` the references that do not come from the list. */
 function countOutside(list: TrackedList, audit?: TraversalAudit): void {
-  const objects = list.toArray();
-  for (const object of objects) {
+  const objects: Obj[] = [];
+  for (let object = list.first; object; object = list.after(object)) {
+    objects.push(object);
     if (!object.count) {
       const text = `the collector ran during the dealloc of ${describeValue(object)}, which was still tracked`;
       throw crash("dealloc-without-untrack", text, deathOf(object)?.place);
@@ -70,6 +72,13 @@ function moveUnreachable(list: TrackedList, unreachable: TrackedList): void {
   }
 }
 
+/** Whether an object has no finalizer, no part in a weak reference, and no traverse function of an extension's. */
+function isInert(object: Obj): boolean {
+  const { type } = object;
+  if (!type.isBuiltin || object.extras || type.slots.tp_finalize || type.slots.tp_del) return false;
+  return type === moduleType ? !(object as ModuleObj).stateFunctions?.traverse : !(object instanceof WeakRefObj);
+}
+
 class Collection {
   readonly #candidates = new TrackedList();
   readonly #unreachable = new TrackedList();
@@ -89,18 +98,21 @@ class Collection {
     moveUnreachable(this.#candidates, this.#unreachable);
     this.#untrackPlainContainers(policies.dictsTrackedLazily);
     old.absorb(this.#candidates);
-    const found = this.#unreachable.toArray().length;
-    this.#keepLegacyFinalizers();
-    this.#callWeakRefsBack(policies.weakrefsOutlastFinalizers);
-    this.#finalize();
-    this.#spareRevived();
-    if (policies.weakrefsOutlastFinalizers) this.#clearWeakRefs();
+    const garbage = this.#unreachable.toArray();
+    // Each step walks all the garbage, so they are left out where none could have anything to do.
+    if (!garbage.every(isInert)) {
+      this.#keepLegacyFinalizers();
+      this.#callWeakRefsBack(policies.weakrefsOutlastFinalizers);
+      this.#finalize();
+      this.#spareRevived();
+      if (policies.weakrefsOutlastFinalizers) this.#clearWeakRefs();
+    }
     this.interpreter.isClearing = true;
     this.#clear();
     for (const object of this.#kept.toArray()) {
       if (object.type.slots.tp_del) this.interpreter.garbage.push(incref(object));
     }
-    return found;
+    return garbage.length;
   }
 
   /** Puts back whatever is still on its own lists, which after a crash may be anything. */

@@ -95,8 +95,13 @@ function reachZero(object: Obj): void {
 /** Calls a type's `tp_dealloc`. That of an extension's heap type is handed the instance's reference to its type. */
 export function callDealloc(owner: TypeObj, object: Obj): void {
   const dealloc = owner.slots.tp_dealloc!;
-  if (isAdapted(dealloc)) deathOf(object)?.enter(extensionCodeOf(dealloc), owner);
+  if (!owner.isBuiltin && isAdapted(dealloc)) deathOf(object)?.enter(extensionCodeOf(dealloc), owner);
   dealloc(object);
+}
+
+/** A finalizer can be given to a type at any time. */
+function holdsOnlyItsType({ type, extras, memory, dict }: Obj): boolean {
+  return !extras && !memory && !dict && type.count > 1 && !type.flaw && !type.slots.tp_finalize && !type.slots.tp_del;
 }
 
 /** Gives the deaths that were postponed. */
@@ -104,6 +109,9 @@ function destroy(object: Obj, postponed?: Death["postponed"]): Death["postponed"
   const { type } = object;
   // Most deaths run no code at all.
   if (type.isPlainValue && !object.extras) return void (object.home = Death.graveFor(object));
+  if (type.hasPlainDealloc && holdsOnlyItsType(object)) {
+    return void (object.home = Death.graveFor(object), type.count--);
+  }
   const { site } = thread;
   const mark = temporaries.length;
   const death = thread.dying = new Death(object, thread.dying, postponed);

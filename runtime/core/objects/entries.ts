@@ -5,6 +5,11 @@ import { Obj, type Visit } from "./object.ts";
 /** How many attribute names the instances of one class can share. */
 const MOST_SHARED_KEYS = 30;
 
+/** Nearly all keys are strings, which the first test tells much faster. */
+function isObject(key: unknown): key is Obj {
+  return typeof key !== "string" && key instanceof Obj;
+}
+
 /** A map that holds a reference to each value, and to each key that is an object. */
 export class Entries<Key = string | Obj> extends Map<Key, Obj> {
   /** A `str` key is stored as its JavaScript string. This has the object too, where there has been one. */
@@ -17,10 +22,10 @@ export class Entries<Key = string | Obj> extends Map<Key, Obj> {
   override set(key: Key, value: Obj): this {
     const old = this.get(key);
     super.set(key, incref(value));
-    if (!old && key instanceof Obj) incref(key);
+    if (!old && isObject(key)) incref(key);
     if (!old && this.sharedKeys) this.#share(key);
     const dict = this.trackWhenNeeded;
-    if (dict && !isTracked(dict) && (mayBeInCycle(value) || key instanceof Obj && mayBeInCycle(key))) track(dict);
+    if (dict && !isTracked(dict) && (mayBeInCycle(value) || isObject(key) && mayBeInCycle(key))) track(dict);
     if (old) decref(old);
     return this;
   }
@@ -38,7 +43,7 @@ export class Entries<Key = string | Obj> extends Map<Key, Obj> {
   }
 
   #objectOf(key: Key): Obj | undefined {
-    return key instanceof Obj ? key : this.keyObjects?.get(key);
+    return isObject(key) ? key : this.keyObjects?.get(key);
   }
 
   override delete(key: Key): boolean {
@@ -53,11 +58,13 @@ export class Entries<Key = string | Obj> extends Map<Key, Obj> {
 
   /** Visits the keys and the values, in the order in which CPython stores them. */
   traverse(visit: Visit): void {
-    for (const key of this.sharedKeys ?? this.keys()) {
-      const [value, keyObject] = [this.get(key), this.#objectOf(key)];
+    const visitEntry = (value: Obj | undefined, key: Key): void => {
+      const keyObject = this.#objectOf(key);
       if (keyObject) visit(keyObject);
       if (value) visit(value);
-    }
+    };
+    if (!this.sharedKeys) this.forEach(visitEntry);
+    else for (const key of this.sharedKeys) visitEntry(this.get(key), key);
   }
 
   override clear(): void {

@@ -44,6 +44,8 @@ export class TypeObj extends Obj implements PyTypeObject {
   builtin: TypeObj = this;
   /** Whether an instance holds nothing and does nothing when it dies. */
   isPlainValue = false;
+  /** Whether it is a heap type whose instances are untracked, and are freed by `object`'s own functions. */
+  hasPlainDealloc = false;
   /** Whether it is unhashable only because it compares and gives no hash. */
   losesHash = false;
   /** Whether the collector has cleared it. */

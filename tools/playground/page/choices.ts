@@ -15,8 +15,8 @@ const select = (id: "abi" | "check-on"): HTMLSelectElement => byId(id);
 
 export function offerChoices({ profiles, abis }: Catalog, onChange: (choices: Choices) => void): void {
   const names = profiles.map(({ name }) => name);
-  const groups = Object.entries(LEGENDS).map(([evidence, legend]) => {
-    const labels = profiles.filter((each) => each.evidence === evidence)
+  const groups = Object.values(LEGENDS).map((legend) => {
+    const labels = profiles.filter(({ evidence }) => LEGENDS[evidence] === legend)
       .map(({ name }) => element("label", {}, element("input", { type: "checkbox", value: name }), ` ${name}`));
     return element("fieldset", {}, element("legend", {}, legend), ...labels);
   });
