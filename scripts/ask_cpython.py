@@ -98,7 +98,7 @@ def ask(*question):
 def answer_for(file, module):
     return {
         "file": file,
-        "python": "cpython-%d.%d" % sys.version_info[:2],
+        "python": "cpython-%d.%d" % sys.version_info[:2] + "t" * ("t" in sys.abiflags),
         "definition": ask("definition", file, module),
         "refuses": {kind: ask("refusal", file, module, kind) for kind in ("isolated", "shared-gil", "legacy")},
         "staticTypes": ask("static_types", file, module),

@@ -60,11 +60,8 @@ export async function askCPython(python: string, rows: readonly ScanRow[]): Prom
 
 if (import.meta.main) {
   const [python, ...paths] = Deno.args;
-  const { stdout } = await execute(
-    [python, "-c", "import sys; print('cpython-%d.%d' % sys.version_info[:2])"],
-    60,
-    ".",
-  );
+  const name = "import sys; print('cpython-%d.%d' % sys.version_info[:2] + 't' * ('t' in sys.abiflags))";
+  const { stdout } = await execute([python, "-c", name], 60, ".");
   const rows = scan(paths).filter(({ builtFor }) => builtFor.includes(stdout.trim()));
   const answers = await askCPython(python, rows);
   const wrong = rows.flatMap((row, index) =>

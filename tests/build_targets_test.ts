@@ -245,7 +245,7 @@ Deno.test("the samples load under the Stable ABIs, but for those that need the o
         return assert.match(error.message, /is opaque/), true;
       }
     });
-  assert.deepEqual([refused("abi3-3.15"), refused("abi3t-3.15")], [[], ["oldstyle", "point", "ring"]]);
+  assert.deepEqual([refused("abi3-3.15"), refused("abi3t-3.15")], [[], ["answer", "oldstyle", "point", "ring"]]);
 });
 
 Deno.test("Py_TARGET_ABI3T is the version under abi3t, and makes an #if", () => {
@@ -284,7 +284,7 @@ Deno.test("a field is allowed under a false #if, and in the library's own struct
 Deno.test("thread and interpreter states are opaque in a Stable ABI, and still work", () => {
   const uses = {
     "py.PyInterpreterState_Get().id": "id .* PyInterpreterState is opaque; use PyInterpreterState_GetID",
-    "py.PyEval_SaveThread().interp": "interp .* PyThreadState is opaque",
+    "py.PyThreadState_Get().interp": "interp .* PyThreadState is opaque",
   };
   for (const [use, reason] of Object.entries(uses)) {
     using file = portableFileWith(`const run = () => ${use};`);

@@ -3,7 +3,7 @@ import { copyFileSync, readFileSync, symlinkSync } from "node:fs";
 import { basename } from "node:path";
 import { matrix, Runtime, scan } from "slotlab";
 import { library, sample, wheel, withGcc } from "./binaries/support.ts";
-import { run } from "./binaries/toolchains.ts";
+import { build, run, SOURCES, testWith, TOOLCHAINS } from "./binaries/toolchains.ts";
 import rules from "./rules/binaries.ts";
 import { assertRaises, folderWith, slotlab } from "./support.ts";
 
@@ -269,4 +269,22 @@ withGcc("a static type that CPython refuses fails the import, whichever type mak
     "gc-without-traverse",
   ]);
   assert.match(cells[0].error.message, /demo.T has the Py_TPFLAGS_HAVE_GC flag but has no traverse/);
+});
+
+testWith(TOOLCHAINS["mingw-w64"], "a member that is a long has four bytes on Windows", async () => {
+  using folder = folderWith();
+  const source = folder.write(
+    "demo.c",
+    `#include "${SOURCES}/api.h"
+    static struct { const char *name; int type; Py_ssize_t offset; int flags; const char *doc; } members[] = {{"n", 2, 20}, {0}};
+    static PyTypeObject T = {PyVarObject_HEAD_INIT(NULL, 0) .tp_name = "demo.T", .tp_basicsize = 24, .before_base[8] = members};
+    static PyModuleDef def = {PyModuleDef_HEAD_INIT, "demo"};
+    PyMODINIT_FUNC PyInit_demo(void) { PyType_Ready(&T); return PyModuleDef_Init(&def); }`,
+  );
+  const faultsWith = async (name) => {
+    const [{ findings }] = scan(await build(TOOLCHAINS[name], source, folder.path));
+    return findings.filter(({ rule }) => rule.startsWith("member-")).length;
+  };
+  assert.equal(await faultsWith("mingw-w64"), 0);
+  assert.ok(await faultsWith("gcc") > 0);
 });

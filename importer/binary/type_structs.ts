@@ -98,6 +98,12 @@ export class TypeReader extends StructReader {
     return this.notePlace({ text: isText ? this.doc(at) : null }, address);
   }
 
+  /** Profiles have Linux's `long`. An outline is printed as source, and so keeps the name that was written. */
+  #memberType(code: number): number {
+    if (this.readObject || this.memory.image.system !== "windows") return code;
+    return code === capi.Py_T_LONG ? capi.Py_T_INT : code === capi.Py_T_ULONG ? capi.Py_T_UINT : code;
+  }
+
   protected field(at: number, field: string): unknown {
     switch (field) {
       case "tp_name": {
@@ -123,7 +129,7 @@ export class TypeReader extends StructReader {
       case "tp_members":
         return this.#rows(at, field, (row, name) => ({
           name,
-          type: this.integer(row + 8, 4, field),
+          type: this.#memberType(this.integer(row + 8, 4, field)),
           offset: this.integer(row + 16, 8, field),
           flags: this.integer(row + 24, 4, field),
           doc: this.doc(row + 32),

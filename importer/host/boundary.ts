@@ -20,6 +20,7 @@ export function fromHost<T>(interpreter: InterpreterState, action: () => T): T {
   if (!home) {
     thread.requests++;
     thread.locks = 0;
+    thread.isDetached = false;
   }
   try {
     return finishing(interpreter, mark, !home, action);

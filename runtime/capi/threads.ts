@@ -1,5 +1,5 @@
 // Interpreters and threads. There is only one thread, so nothing here ever waits.
-import { crash, describeValue } from "../core/errors/crash.ts";
+import { crash, describeValue, withoutGil } from "../core/errors/crash.ts";
 import { error } from "../core/errors/raise.ts";
 import { guarded } from "../core/gate.ts";
 import { use, useNumber } from "../core/use.ts";
@@ -28,8 +28,6 @@ export const PyGILState_UNLOCKED: number = 1;
 const states = new WeakMap<InterpreterState, PyThreadState>();
 /** How often each state has been saved and not yet restored. */
 const saves = new WeakMap<PyThreadState, number>();
-/** The host's request in which the thread gave the GIL up, if it has, so that a crash does not leave it so. */
-let detachedIn: number | null = null;
 
 function currentState(): PyThreadState {
   const interp = currentInterpreter();
@@ -39,19 +37,18 @@ function currentState(): PyThreadState {
 
 function setAttached(isAttached: boolean): void {
   currentInterpreter();
-  detachedIn = isAttached ? null : thread.requests;
+  thread.isDetached = !isAttached;
 }
 
 /** The thread's state in the current interpreter, or null while it lets other threads run. */
 export function PyThreadState_GetUnchecked(): PyThreadState | null {
-  return thread.home && detachedIn !== thread.requests ? currentState() : null;
+  return thread.home && !thread.isDetached ? currentState() : null;
 }
 
 /** The thread's state in the current interpreter. It must not be letting other threads run. */
 export function PyThreadState_Get(): PyThreadState {
-  if (detachedIn !== thread.requests) return currentState();
-  const fix = "Call it before Py_BEGIN_ALLOW_THREADS or PyEval_SaveThread, or after their end.";
-  throw crash("bad-argument", "the function must be called with the GIL held, but the GIL is released", null, { fix });
+  if (!thread.isDetached) return currentState();
+  throw withoutGil("the function must be called with the GIL held");
 }
 
 /** The current interpreter. */

@@ -1,7 +1,7 @@
 // The one gate between the runtime, where exceptions are thrown, and extension code, where they are returned.
 import { LIMITS } from "../facts/limits.ts";
 import { originOf } from "../facts/location.ts";
-import { afterTheEnd, crash, crashFrom, describeValue } from "./errors/crash.ts";
+import { afterTheEnd, crash, crashFrom, describeValue, withoutGil } from "./errors/crash.ts";
 import { addFinding } from "./errors/findings.ts";
 import type { Details, Place } from "./errors/hint.ts";
 import { setError, takeError } from "./errors/indicator.ts";
@@ -42,6 +42,7 @@ export function enter(code: unknown, a?: unknown, b?: unknown, c?: unknown, d?: 
     thread.site = site;
   }
   if (thread.crash) throw thread.crash;
+  if (thread.isDetached) throw withoutGil("the function has returned", { origin: originOf(code) });
   releaseSince(mark);
   return result;
 }
@@ -108,6 +109,7 @@ export function guarded<T, const Failed>(failed: Failed, body: () => T): T | Fai
     result = body();
   } catch (thrown) {
     if (!(thrown instanceof Raised)) throw thrown;
+    if (thread.isDetached) throw withoutGil("an exception was set");
     setError(thrown.exception);
   }
   if (pending && thread.error) decref(pending);

@@ -263,6 +263,8 @@ export const RULES = {
     "Call PyType_Ready(type) first, and check its result. PyModule_AddType does both."),
   "python-ended": crash("A function given to Py_AtExit runs once Python has ended, when no object is left and the C API cannot be used.",
     "Keep the object in module state, and release it in the module's free function."),
+  "gil-released": crash("A thread that lets others run has no thread state, which objects, counts and exceptions need.",
+    "Do it before Py_BEGIN_ALLOW_THREADS or PyEval_SaveThread, or after their end, and end them before any return."),
   "missing-terminator": crash("C knows where an array ends only by its terminator.",
     "End a PySlot array with PySlot_END, and any other with an entry of zeros, such as { slot: 0 }."),
   "wrong-union-member": crash("A slot's ID says which member of the union the interpreter reads.",

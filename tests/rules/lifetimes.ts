@@ -98,6 +98,12 @@ export default [
   ["python-ended", "a new object", exec(`Py_AtExit(() => { «PyList_New(0); →» });`), { restarts: true }],
   ["outlived-python", "a static", exec(`kept ??= PyList_New(0);
     PyModule_Add(module, "list", Py_NewRef(kept)); // here`, `«→ PySlot_FUNC(Py_mod_state_free, () => { Py_DECREF(kept); kept = null; }),»`, "let kept;"), { restarts: true }],
+  ["gil-released", "a new object", exec(`Py_BEGIN_ALLOW_THREADS(); «→ Py_END_ALLOW_THREADS();»
+    Py_DECREF(PyList_New(0)); // here
+    «Py_END_ALLOW_THREADS(); →»`)],
+  ["gil-released", "a release", exec(`const list = PyList_New(0), state = PyEval_SaveThread(); «→ PyEval_RestoreThread(state);»
+    Py_DECREF(list); // here
+    «PyEval_RestoreThread(state); →»`)],
   ["block-never-freed", "a local", exec("const block = PyMem_Malloc(8); // here\n«→ PyMem_Free(block);»")],
   ["use-after-free", "after the last release", method(`const list = PyList_New(0); «Py_DECREF(list); →»
     const text = PyObject_Repr(list); // here

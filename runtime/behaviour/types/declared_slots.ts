@@ -41,10 +41,8 @@ export function additionsOf(name: string, bases: readonly TypeObj[], base: TypeO
 
   const items = declared instanceof StrObj ? [declared] : itemsOf(declared);
   if (items.length && itemsize && !slotsWithItems) throw worded("slots-with-items", { base: base.tp_name });
-  const isFree = new Map([["__dict__", !dictoffset], [
-    "__weakref__",
-    !weakrefoffset && (mayAddWeakRefs || slotsWithItems),
-  ]]);
+  const mayTakeWeakRefs = mayAddWeakRefs || !weakrefoffset && slotsWithItems;
+  const isFree = new Map([["__dict__", !dictoffset], ["__weakref__", mayTakeWeakRefs]]);
   const given = items.map((item) => {
     const slot = nameOf(item);
     if (isFree.get(slot) === false) throw typeError(`${slot} slot disallowed: we already got one`);
@@ -62,7 +60,7 @@ export function additionsOf(name: string, bases: readonly TypeObj[], base: TypeO
   return {
     names: names.sort(),
     hasDict: given.includes("__dict__") || !dictoffset && others.some((each) => each.dictoffset),
-    hasWeakRefs: given.includes("__weakref__") || mayAddWeakRefs && others.some((each) => each.weakrefoffset),
+    hasWeakRefs: given.includes("__weakref__") || mayTakeWeakRefs && others.some((each) => each.weakrefoffset),
   };
 }
 

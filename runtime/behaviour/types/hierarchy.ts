@@ -1,7 +1,7 @@
 // The rules that relate a new class to its bases: metaclass, layout base and MRO.
 import { notReady } from "../../core/errors/crash.ts";
 import type { Details, Place } from "../../core/errors/hint.ts";
-import { typeError, worded } from "../../core/errors/raise.ts";
+import { error, typeError, worded } from "../../core/errors/raise.ts";
 import { refusal, refuse } from "../../core/errors/report.ts";
 import { nullType, objectType, typeType } from "../../core/objects/builtin_types.ts";
 import { TypeFlag } from "../../facts/flags.ts";
@@ -86,6 +86,7 @@ export function linearize(type: TypeObj, place?: Place): TypeObj[] {
 export function resolutionOrder(type: TypeObj, place?: Place): TypeObj[] {
   if (type.type === typeType) return linearize(type, place);
   const method = type.type.lookup("mro");
+  if (!method && type.type.has(TypeFlag.READY)) throw error("AttributeError", "mro");
   const isPlain = !method || method === typeType.attributes.get("mro");
   const order = isPlain ? linearize(type, place) : itemsOf(call(bind(method, type), []));
   if (!order.length) throw typeError("type MRO must not be empty");

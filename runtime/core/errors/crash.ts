@@ -89,6 +89,10 @@ export function notReady(type: Obj, use: string): ExtensionCrash {
   return crash("type-not-ready", reason, { origin: innermostSite() ?? type.made, related: [["made", type.made]] });
 }
 
+export function withoutGil(deed: string, place?: Place): ExtensionCrash {
+  return crash("gil-released", `${deed}, but the GIL is released`, place);
+}
+
 export function afterTheEnd(): ExtensionCrash {
   return crash("python-ended", "the C API was used after Python had ended");
 }

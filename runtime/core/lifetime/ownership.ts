@@ -1,6 +1,6 @@
 // The references that extension code owns. They are part of an object's count, and the ledger says where each is from.
 import { RULES } from "../../facts/rules.ts";
-import { afterTheEnd, crash, describeValue } from "../errors/crash.ts";
+import { afterTheEnd, crash, describeValue, withoutGil } from "../errors/crash.ts";
 import { addFinding } from "../errors/findings.ts";
 import type { Place } from "../errors/hint.ts";
 import type { Doubt, Obj } from "../objects/object.ts";
@@ -11,6 +11,7 @@ import { confirmDoubt, DEEDS, noteDoubt } from "./doubts.ts";
 /** Makes extension code the owner of a reference that is counted already. */
 export function transfer<T extends Obj>(object: T): T {
   if (!object.home) return object;
+  if (thread.isDetached) throw withoutGil(`a reference to ${describeValue(object)} was taken`);
   object.home.interpreter.ledger.add(object);
   if (object.extras?.doubt && object.owned >= object.extras.stored) object.extras.doubt = null;
   return object;
@@ -85,6 +86,7 @@ export function takeOverwritten(item: Obj): void {
 
 export function release(object: Obj): void {
   if (!object.home) return;
+  if (thread.isDetached) throw withoutGil(`${describeValue(object)} was released`);
   if (!object.owned && object.extras?.doubt?.kind === "handed") confirmDoubt(object);
   if (!object.owned) return releaseUnowned(object);
   giveUp(object, "released");

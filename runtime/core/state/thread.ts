@@ -25,6 +25,8 @@ interface ThreadState {
   locks: number;
   /** How many critical sections are open. */
   sections: number;
+  /** Whether extension code has let other threads run. */
+  isDetached: boolean;
   /** The innermost `tp_dealloc` that is running. */
   dying: Death | null;
 }
@@ -40,6 +42,7 @@ export const thread: ThreadState = {
   requests: 0,
   locks: 0,
   sections: 0,
+  isDetached: false,
   dying: null,
 };
 

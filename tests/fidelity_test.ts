@@ -1,0 +1,61 @@
+// The two lists of undefined behaviour in docs/fidelity.md, where no rule's own test has them.
+import assert from "node:assert/strict";
+import { Runtime } from "slotlab";
+import * as py from "slotlab/capi";
+import { assertRaises } from "./support.ts";
+
+const Pair = py.struct({ xs: ["int", 2], n: "int", spare: "int" });
+const Real = py.struct({ value: "double" });
+
+/** Gives the findings of some C that has a block of 16 bytes. */
+function run(code) {
+  const runtime = new Runtime();
+  runtime.main.run(() => {
+    const block = py.PyMem_Malloc(Pair.size);
+    code(block);
+    py.PyMem_Free(block);
+    return py.Py_None;
+  });
+  runtime.close();
+  return runtime.findings;
+}
+
+Deno.test("raising or returning with the GIL released is found, and reading is let pass", () => {
+  const released = (code) => () => run(() => (py.Py_BEGIN_ALLOW_THREADS(), code()));
+  assertRaises(
+    released(() => py.PyErr_SetString(py.PyExc_ValueError, "no")),
+    /an exception was set, but the GIL is released/,
+  );
+  assertRaises(released(() => {}), /the function has returned, but the GIL is released/);
+  const reading = () => {
+    const bytes = py.PyBytes_FromString("data");
+    py.Py_BEGIN_ALLOW_THREADS();
+    assert.equal(py.PyBytes_GET_SIZE(bytes), 4);
+    const state = py.PyGILState_Ensure();
+    py.Py_DECREF(py.PyList_New(0));
+    py.PyGILState_Release(state);
+    py.Py_END_ALLOW_THREADS();
+    py.Py_DECREF(bytes);
+  };
+  assert.deepEqual(run(reading), []);
+});
+
+Deno.test("an index past an array field is found, and one through a plain pointer only past its block", () => {
+  assertRaises(() => run((block) => Pair.at(block).xs.set(2, 1)), /outside field 'xs'/);
+  assertRaises(() => run((block) => py.array("int").at(block).set(4, 1)), /^ExtensionCrash/);
+  assert.deepEqual(run((block) => py.array("int").at(block).set(2, 1)), []);
+});
+
+Deno.test("what the manual says is not found is not", () => {
+  const unnoticed = (block) => {
+    assert.equal(Pair.at(block).n, 0);
+    Real.at(block.plus(1)).value = 1.5;
+    Pair.at(block).n = 2 ** 31;
+    assert.equal(Pair.at(block).n, -(2 ** 31));
+    const text = py.PyUnicode_FromString("gone soon");
+    const dangling = py.PyUnicode_AsUTF8(text);
+    py.Py_DECREF(text);
+    py.Py_DECREF(py.PyUnicode_FromString(dangling));
+  };
+  assert.deepEqual(run(unnoticed), []);
+});
