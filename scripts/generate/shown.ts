@@ -4,6 +4,7 @@
 //   ```ts include=PATH   is replaced by that file of the repository
 //   ```console           has its `$ ` commands run in that folder, and their output filled in
 //   ```console needs=3.15   is run only if SLOTLAB_PYTHON names that Python, and is otherwise left as it is
+//   ```console needs=packages   likewise for SLOTLAB_PACKAGES, which `.ci/packages` makes, and which is `.venv` there
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 
@@ -42,6 +43,13 @@ function hasPython(version: string): boolean {
   return Boolean(python) && run(python!, ["--version"], ROOT).text.startsWith(`Python ${version}.`);
 }
 
+function canRun(need: string, folder: string): boolean {
+  if (need !== "packages") return hasPython(need);
+  const packages = Deno.env.get("SLOTLAB_PACKAGES");
+  if (packages) Deno.symlinkSync(packages, join(folder, ".venv"));
+  return Boolean(packages);
+}
+
 function refreshed(page: string, folder: string): string {
   const text = readFileSync(join(ROOT, page), "utf8");
   const written: string[] = [];
@@ -52,7 +60,7 @@ function refreshed(page: string, folder: string): string {
       Deno.writeTextFileSync(join(folder, path), body);
       if (language === "ts") written.push(path);
     } else if (language === "ts") throw new Error(`${page}: a ts block needs title= or include=, so that it is tested`);
-    if (language !== "console" || key === "needs" && !hasPython(path)) return whole;
+    if (language !== "console" || key === "needs" && !canRun(path, folder)) return whole;
     return withBody(body.match(/^\$ .*/gm)!.map((line) => `${line}\n${output(line.slice(2), folder)}`).join(""));
   });
   const tests = written.filter((name) => name.endsWith("_test.ts"));
