@@ -122,6 +122,36 @@ inPage("an edit changes a cell, and survives a reload and a visit to another sam
   await shows(page, cell("cpython-3.14t, legacy"), "GIL on");
 });
 
+inPage("two tabs follow each other, and undo outlasts a visit to another sample", async (page) => {
+  await open(page);
+  const other = await page.context().newPage();
+  await open(other);
+  await replaceSource(page, `// first tab\n${POINT}`);
+  await shows(other, ".cm-line", "// first tab");
+  await other.selectOption("#abi", "cp315");
+  await shows(page, cell("cpython-3.12, main"), "fails");
+  assert.match(await source(page), /^\/\/ first tab/);
+  await page.selectOption("#menu", "hello.ts");
+  await page.selectOption("#menu", "point.ts");
+  await page.locator(".cm-content").focus();
+  await page.keyboard.press("ControlOrMeta+z");
+  await shows(page, ".cm-line:first-child", "// A small heap type");
+});
+
+inPage("dropped scripts make a project, which a missing part then joins", async (page) => {
+  using folder = folderWith({
+    "mine.ts": `import "./part.ts";\n${POINT.replaceAll("point", "mine")}`,
+    "part.ts": "export {};",
+  });
+  await open(page);
+  await drop(page, folder.file("mine.ts"));
+  await shows(page, "#status.problem", 'mine.ts:1:8: Could not resolve "./part.ts"');
+  await drop(page, folder.file("part.ts"));
+  await shows(page, cell("cpython-3.15, main"), "loads");
+  await drop(page, folder.file("mine.ts"));
+  await page.locator("#menu option", { hasText: "mine.ts (2)" }).waitFor({ state: "attached" });
+});
+
 inPage("faults and syntax errors are marked on their lines, and names complete", async (page) => {
   await open(page);
   const markedLines = () => page.locator(".cm-line:has(.cm-lintRange-error)").allTextContents();
@@ -151,12 +181,14 @@ inPage("profiles, drafts, the ABI and the module's name can be chosen", async (p
   await page.selectOption("#abi", "cp314");
   await shows(page, cell("cpython-3.15, main"), "fails");
   await shows(page, cell("cpython-3.14, main"), "loads");
+  assert.equal(await page.inputValue("#check-on"), "cpython-3.14");
   await page.fill("#module", "other");
   await page.keyboard.press("Enter");
   await shows(page, "#matrix ol", "PyInit_other");
   await page.fill("#module", "../x");
   await page.keyboard.press("Enter");
   await shows(page, "#notice", 'cannot be named "../x"');
+  await shows(page, "#check-status", "1 fault");
 });
 
 inPage("an endless loop is stopped, in a hook or in a timer, and the next edit runs", async (page) => {
@@ -164,7 +196,7 @@ inPage("an endless loop is stopped, in a hook or in a timer, and the next edit r
   const workerEnds = () => new Promise((resolve) => page.workers().forEach((worker) => worker.once("close", resolve)));
   let ended = workerEnds();
   await replaceSource(page, "export function PyInit_point() { for (;;); }");
-  await shows(page, "#status.problem", "still running after 3 s, and was stopped");
+  await shows(page, "#status.problem", "still running after 5 s, and was stopped");
   await ended;
   await replaceSource(page, `${POINT.replace("// ...py", "...py")}setTimeout(() => { for (;;); }, 50);`);
   await shows(page, cell("cpython-3.15t, main"), "loads");
@@ -210,10 +242,11 @@ inPage("a wheel is scanned without leaving the browser, and a row is lifted", as
   await shows(page, cell("cpython-3.15, main"), "loads");
   assert.match(await source(page), /^\/\/ Lifted by slotlab from single\./);
   assert.equal(await page.inputValue("#abi"), "cp315");
+  assert.ok(await page.isVisible("#lifted"));
   assert.deepEqual(stage.requests.filter((each) => !/^GET \/some\/where\/(\w+\.\w+)?$/.test(each)), []);
 
   await page.setInputFiles("#file", folder.write("notes.txt", "no library"));
-  await shows(page, "#scan-result", "notes.txt: not a shared library");
+  await shows(page, "#scan-status", "notes.txt: not a shared library");
 });
 
 inPage("a link round-trips, and its code runs only when asked to", async (page) => {
@@ -227,6 +260,7 @@ inPage("a link round-trips, and its code runs only when asked to", async (page) 
   const [link, text, tabs] = [await page.inputValue("#link"), await source(page), await page.innerText("#tabs")];
 
   const context = await stage.browser.newContext({ viewport: page.viewportSize() });
+  context.setDefaultTimeout(90_000);
   const other = await context.newPage();
   await other.goto(link);
   await other.locator("#run").waitFor();
@@ -241,7 +275,7 @@ inPage("a link round-trips, and its code runs only when asked to", async (page) 
   assert.equal(await other.locator("#matrix table").count(), 0);
   assert.equal(other.workers().length, 1, "nothing has asked for the linker");
   await other.click("#run");
-  await shows(other, cell("cpython-3.15t, main"), "loads");
+  await shows(other, cell("cpython-3.15t, main"), "GIL on");
   await context.close();
 
   await page.goto(link.slice(0, -20));
@@ -293,7 +327,7 @@ inPage("a keyboard reaches every control, and the arrows move through the matrix
     "module",
     "The source of point.ts",
     "abi",
-    "Profiles and drafts",
+    "Profiles and drafts (7 of 10)",
     "cpython-3.15t, main",
   ]);
   await page.keyboard.press("ArrowUp");

@@ -25,7 +25,8 @@ function pluginFor(files: Files, external: readonly string[]): Esbuild.Plugin {
         if (kind === "entry-point") return { path };
         if (external.includes(path)) return { path, external: true };
         const found = /^\.\.?\//.test(path) && fileFor(files, join(dirname(importer), path));
-        const text = `Could not resolve "${path}": here an extension has only its own files and "slotlab/capi"`;
+        const text =
+          `Could not resolve "${path}": here an extension has only the files in its tabs, and "slotlab/capi"`;
         return found ? { path: found } : { errors: [{ text }] };
       });
       build.onLoad({ filter: /^/ }, ({ path }) => ({ contents: files[nameAt(path)], loader: loaderFor(path) }));

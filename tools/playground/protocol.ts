@@ -22,7 +22,8 @@ export interface Sample extends Linked {
 export interface Catalog {
   readonly samples: readonly Sample[];
   readonly profiles: readonly Pick<Profile, "name" | "evidence">[];
-  readonly abis: readonly string[];
+  /** Each with the released profiles that find its files. */
+  readonly abis: readonly { readonly name: string; readonly finders: readonly string[] }[];
   readonly interpreters: readonly InterpreterKind[];
   readonly defaults: Choices;
 }
@@ -74,7 +75,12 @@ export interface ShownFinding extends Pick<Finding, "severity" | "rule" | "messa
 
 export interface ScanView {
   readonly headings: readonly string[];
-  readonly rows: readonly { readonly file: string; readonly words: readonly Word[]; readonly canLift: boolean }[];
+  readonly rows: readonly {
+    readonly file: string;
+    readonly words: readonly Word[];
+    readonly isReadable: boolean;
+    readonly canLift: boolean;
+  }[];
   readonly totals: readonly (readonly Part[])[];
   readonly groups: readonly Group[];
 }

@@ -51,14 +51,21 @@ export class Editor {
   readonly #view = new EditorView({ parent: byId("editor") });
   /** Each file's text, cursor and history. */
   #states = new Map<string, EditorState>();
+  readonly #projects = new Map<string, Map<string, EditorState>>();
   #shown = "";
   #marks: readonly Mark[] = [];
 
   constructor(readonly onEdit: (name: string, text: string) => void) {}
 
-  open(files: Files, first: string): void {
+  /** A file that has been open under the same `id`, and has the same text, gets its history back. */
+  open(id: string, files: Files, first: string): void {
     const names = [...new Set([first, ...Object.keys(files)])];
-    this.#states = new Map(names.map((name) => [name, this.#stateFor(name, files[name])]));
+    if (this.#shown) this.#states.set(this.#shown, this.#view.state);
+    const stateOf = (name: string): EditorState => {
+      const earlier = this.#projects.get(id)?.get(name);
+      return earlier?.doc.toString() === files[name] ? earlier : this.#stateFor(name, files[name]);
+    };
+    this.#projects.set(id, this.#states = new Map(names.map((name) => [name, stateOf(name)])));
     [this.#shown, this.#marks] = ["", []];
     fill(byId("tabs"), ...names.map((name) => button({}, () => this.#show(name), name)));
     this.#show(first);

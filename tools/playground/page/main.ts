@@ -33,14 +33,15 @@ async function share(desk: Desk): Promise<void> {
   field.select();
 }
 
-/** Scripts make a project, whose module is the first with a hook. Anything else is for the scan. */
+/** Scripts make a project, or with no hook join the open one. Anything else is for the scan. */
 async function take(desk: Desk, catalog: Catalog, given: readonly File[]): Promise<void> {
   const scripts = given.filter(({ name }) => FILE_NAME.test(name));
   const others = given.filter((file) => !scripts.includes(file));
   if (scripts.length) {
     const texts = await Promise.all(scripts.map(async (file) => [file.name, await file.text()] as const));
-    const [entry] = texts.find(([, text]) => /\bPy(Init|ModExport)/.test(text)) ?? texts[0];
-    desk.open(desk.shelf.add(entry, { entry, files: Object.fromEntries(texts), choices: catalog.defaults }));
+    const [files, hooked] = [Object.fromEntries(texts), texts.find(([, text]) => /\bPy(Init|ModExport)/.test(text))];
+    const [entry] = hooked ?? texts[0];
+    if (hooked || !desk.addFiles(files)) desk.open(desk.shelf.add(entry, { entry, files, choices: catalog.defaults }));
   }
   if (!others.length) return;
   await scanFiles(others, (project) => {

@@ -95,7 +95,7 @@ export class Results {
     setStale("verdicts", true);
     this.#toCheck = null;
     fill(byId("findings"));
-    fill(byId("check-status"), "Not checked, as it has no matrix.");
+    fill(byId("check-status"), "Not checked until it runs.");
     this.editor.mark(location ? [{ location, severity: "error", message }] : []);
   }
 

@@ -12,6 +12,8 @@ export class JobError extends Error {
   }
 }
 
+const ADVICE = "Look for a loop or a recursion without end; if it is only slow, choose fewer profiles.";
+
 const frame = byId<HTMLIFrameElement>("sandbox");
 const ready = new Promise<void>((resolve) =>
   addEventListener("message", ({ source }) => source === frame.contentWindow && resolve())
@@ -91,7 +93,7 @@ export class Sandboxed<All extends Jobs<All>> {
     return new Promise((resolve, reject) => {
       const timer = seconds === undefined ? undefined : setTimeout(() => {
         this.#end();
-        reject(new Error(`The extension was still running after ${seconds} s, and was stopped.`));
+        reject(new Error(`The extension was still running after ${seconds} s, and was stopped. ${ADVICE}`));
       }, seconds * 1000);
       this.#port!.onmessage = ({ data }: MessageEvent<Reply>) => {
         clearTimeout(timer);

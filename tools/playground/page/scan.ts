@@ -23,18 +23,18 @@ function tableFor({ headings, rows }: ScanView, lift: (file: string) => void): H
       "tr",
       {},
       element("th", { scope: "row" }, module),
-      ...words.map((word) => element("td", {}, marked(word))),
       element(
         "td",
         {},
         canLift && button({ "aria-label": `Lift ${module} into the editor` }, () => lift(file), "Lift"),
       ),
+      ...words.map((word) => element("td", {}, marked(word))),
     )
   );
   const head = element(
     "tr",
     {},
-    ...[...headings, "into the editor"].map((text) => element("th", { scope: "col" }, text)),
+    ...headings.toSpliced(1, 0, "edit").map((text) => element("th", { scope: "col" }, text)),
   );
   const table = element("table", {}, element("thead", {}, head), element("tbody", {}, ...body));
   return element("div", { class: "scroller", role: "group", "aria-label": "Modules", tabindex: 0 }, table);
@@ -52,6 +52,9 @@ export async function scanFiles(files: readonly File[], onLift: (project: Projec
   try {
     const view = await scanner.call("scan", files);
     if (!view.rows.length) return say("No extension modules were found.");
+    if (!view.rows.some(({ isReadable }) => isReadable)) {
+      return say(view.groups.flatMap(({ kind, items }) => kind === "unknown" ? items : []).join("; "));
+    }
     const totals = element("pre", {}, ...view.totals.flatMap((parts) => [...styled(parts), "\n"]));
     fill(byId("scan-result"), tableFor(view, lift), totals, ...view.groups.map(groupFor));
     say(CAVEAT);

@@ -16,27 +16,37 @@ export interface Item {
 const ItemSchema = v.object({ id: v.string(), title: v.string(), project: ProjectSchema, isWaiting: v.boolean() });
 const [ITEM, CURRENT] = ["slotlab.v1.item.", "slotlab.v1.current"];
 
-function storedItems(): Item[] {
+function itemIn(json: string | null): Item | undefined {
   try {
-    return Object.keys(localStorage).filter((key) => key.startsWith(ITEM)).sort().flatMap((key) => {
-      try {
-        return v.parse(ItemSchema, JSON.parse(localStorage.getItem(key)!));
-      } catch {
-        return [];
-      }
-    });
+    return v.parse(ItemSchema, JSON.parse(json!));
   } catch {
-    return [];
+    return undefined;
   }
 }
 
 export class Shelf {
-  /** Each has a key of its own, so that two tabs do not write over each other's. */
-  readonly #kept = new Map(storedItems().map((item) => [item.id, item]));
-  /** False once the browser has refused to store something. */
+  /** Each is stored under a key of its own, and every tab follows what the others store. */
+  readonly #kept = new Map<string, Item>();
+  /** What each key held when this tab last read or wrote it. */
+  readonly #seen = new Map<string, string | null>();
+  /** False while the browser refuses to store. */
   isLasting = true;
 
-  constructor(readonly samples: readonly Sample[]) {}
+  /** `onChange` is told of what another tab has changed. */
+  constructor(readonly samples: readonly Sample[], onChange: (id: string) => void) {
+    this.#store(() => Object.keys(localStorage).sort().forEach((key) => this.#read(key)));
+    addEventListener("storage", ({ key }) => key && this.#read(key) && onChange(key.slice(ITEM.length)));
+  }
+
+  /** Says whether the key holds something new. */
+  #read(key: string): boolean {
+    const [id, json] = [key.slice(ITEM.length), localStorage.getItem(key)];
+    if (!key.startsWith(ITEM) || json === (this.#seen.get(id) ?? null)) return false;
+    const item = itemIn(json);
+    this.#seen.set(id, json);
+    item ? this.#kept.set(id, item) : this.#kept.delete(id);
+    return true;
+  }
 
   sampleFor(id: string): Sample | undefined {
     return this.samples.find(({ entry }) => entry === id);
@@ -58,22 +68,32 @@ export class Shelf {
   }
 
   keep(item: Item): void {
+    const [key, json] = [ITEM + item.id, JSON.stringify(item)];
+    this.isLasting = true;
+    this.#store(() => {
+      // Another tab has stored this one, and word of that has not come yet.
+      const theirs = this.#read(key) && this.#kept.get(item.id);
+      if (theirs) this.add(`${theirs.title}, from another tab`, theirs.project, theirs.isWaiting);
+      localStorage.setItem(key, json);
+      this.#seen.set(item.id, json);
+    });
     this.#kept.set(item.id, item);
-    this.#store(() => localStorage.setItem(ITEM + item.id, JSON.stringify(item)));
   }
 
   /** It takes no other project's place, but that of one which is the same. */
   add(title: string, project: Project, isWaiting = false): Item {
-    const same = this.own().find((each) =>
-      each.title === title && JSON.stringify(each.project) === JSON.stringify(project)
-    );
-    const item = { id: same?.id ?? `${Date.now()}-${this.#kept.size}`, title, project, isWaiting };
+    const namesakes = this.own().filter((each) => each.title.replace(/ \(\d+\)$/, "") === title);
+    const same = namesakes.find((each) => JSON.stringify(each.project) === JSON.stringify(project));
+    let free = title;
+    for (let number = 2; namesakes.some((each) => each.title === free); number++) free = `${title} (${number})`;
+    const item = { id: same?.id ?? `${Date.now()}-${this.#kept.size}`, title: same?.title ?? free, project, isWaiting };
     this.keep(item);
     return item;
   }
 
   discard(id: string): void {
     this.#kept.delete(id);
+    this.#seen.delete(id);
     this.#store(() => localStorage.removeItem(ITEM + id));
   }
 

@@ -21,7 +21,7 @@ async function download(name: Asset): Promise<Blob> {
   }
 }
 
-export function asset(name: Asset): Promise<Blob> {
+function asset(name: Asset): Promise<Blob> {
   if (!assets.has(name)) assets.set(name, download(name));
   return assets.get(name)!;
 }
@@ -32,7 +32,7 @@ export async function dataOf<Data>(name: Asset): Promise<Data> {
 
 const script = (): Promise<Blob> => asset("runner.js");
 
-export const runner = new Sandboxed<RunnerJobs>("matrix", { script, seconds: 3 });
+export const runner = new Sandboxed<RunnerJobs>("matrix", { script, seconds: 5 });
 
 /** It is apart from the runner, so that a slow check never holds up a matrix. */
 export const checker = new Sandboxed<RunnerJobs>("check", {

@@ -49,7 +49,9 @@ function stages(): Promise<Sample[]> {
   for (const stage of readFileSync(packageFile("docs/porting.md"), "utf8").split(/^### (?=\d)/m).slice(1)) {
     for (const [, name, text] of stage.matchAll(/^```ts title=(\S+)\n([^]*?)^```$/gm)) {
       files[name] = text;
-      if (/^export const Py(Init|ModExport)/m.test(text)) titles.set(name, `${stage.split("\n")[0]} (${name})`);
+      if (/^export const Py(Init|ModExport)/m.test(text)) {
+        titles.set(name, stage.split("\n")[0].replace(" ", ` ${name}: `));
+      }
     }
   }
   return samplesOf("Porting guide", files, titles);
@@ -62,7 +64,12 @@ export async function catalog(): Promise<Catalog> {
     return {
       samples: [...await extensions(), ...await stages()],
       profiles: profiles.map(({ name, evidence }) => ({ name, evidence })),
-      abis: fixedTargets().map(({ name }) => name!),
+      abis: fixedTargets().map(({ name, tag, headers }) => ({
+        name: name!,
+        finders: releasedProfiles.filter(({ abis, freeThreaded }) =>
+          abis.includes(tag!) && (headers.freeThreaded || !freeThreaded)
+        ).map(({ name }) => name),
+      })),
       interpreters: INTERPRETER_KINDS,
       defaults,
     };

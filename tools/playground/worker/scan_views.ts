@@ -16,7 +16,12 @@ export function scanView(files: readonly File[]): ScanView {
   scanned = scan(files.map(({ name }) => pathOf(name)));
   return {
     headings: HEADINGS,
-    rows: scanned.map((row) => ({ file: row.file, words: wordsFor(row), canLift: row.init !== null })),
+    rows: scanned.map((row) => ({
+      file: row.file,
+      words: wordsFor(row),
+      isReadable: !row.unreadable,
+      canLift: row.init !== null,
+    })),
     totals: totalsOf(scanned),
     groups: groupsOf(scanned),
   };
