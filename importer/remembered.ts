@@ -30,7 +30,7 @@ const NO_CANDIDATE = /(~|\.(bak|swp|tmp|c|o|so|pyd))$/;
 export type Look = readonly [kind: keyof typeof LOOKS, path: string];
 type Observation = readonly [...Look, seen: string | null];
 
-function look(kind: Look[0], path: string): string | null {
+export function look(kind: Look[0], path: string): string | null {
   try {
     return LOOKS[kind](path);
   } catch {
@@ -62,6 +62,11 @@ export function whileUnchanged<T>(work: () => T): T {
   } finally {
     verified = outer;
   }
+}
+
+/** For when the engine has stopped such work. */
+export function endUnchanged(): void {
+  verified = null;
 }
 
 function isCurrent({ observations }: Entry): boolean {
@@ -97,8 +102,8 @@ export function remembered<T>(key: string, make: () => Made<T>): T {
   return entry.value as T;
 }
 
-/** The files and folders on which the results so far depend, but for installed ones. */
-export function pathsObserved(): string[] {
+/** What the results so far depend on, but for installed files. */
+export function looksSoFar(): Look[] {
   const all = [...inMemory.values()].flatMap(({ observations }) => observations);
-  return [...new Set(all.filter(([kind]) => kind === "text" || kind === "candidates").map(([, path]) => path))];
+  return all.flatMap(([kind, path]) => kind === "text" || kind === "candidates" ? [[kind, path] as const] : []);
 }

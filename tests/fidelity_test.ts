@@ -26,11 +26,15 @@ Deno.test("raising or returning with the GIL released is found, and reading is l
     released(() => py.PyErr_SetString(py.PyExc_ValueError, "no")),
     /an exception was set, but the GIL is released/,
   );
-  assertRaises(released(() => {}), /the function has returned, but the GIL is released/);
+  const returning = () => new Runtime().main.run(() => (py.Py_BEGIN_ALLOW_THREADS(), py.Py_None));
+  assertRaises(returning, /the function has returned, but the GIL is released/);
+  assertRaises(released(py.PyEval_SaveThread), /a second time, but the GIL is released/);
+  assertRaises(released(() => py.PyMem_Malloc(1)), /allocator of PyMem_Malloc was used, but the GIL is released/);
   const reading = () => {
     const bytes = py.PyBytes_FromString("data");
     py.Py_BEGIN_ALLOW_THREADS();
     assert.equal(py.PyBytes_GET_SIZE(bytes), 4);
+    py.PyMem_RawFree(py.PyMem_RawMalloc(1));
     const state = py.PyGILState_Ensure();
     py.Py_DECREF(py.PyList_New(0));
     py.PyGILState_Release(state);
@@ -42,6 +46,8 @@ Deno.test("raising or returning with the GIL released is found, and reading is l
 
 Deno.test("an index past an array field is found, and one through a plain pointer only past its block", () => {
   assertRaises(() => run((block) => Pair.at(block).xs.set(2, 1)), /outside field 'xs'/);
+  assertRaises(() => run((block) => Pair.at(block).xs[0] = 7), /a C array has no property "0"/);
+  assertRaises(() => run((block) => py.array("int").at(block)[1]), /a C array has no property "1"/);
   assertRaises(() => run((block) => py.array("int").at(block).set(4, 1)), /^ExtensionCrash/);
   assert.deepEqual(run((block) => py.array("int").at(block).set(2, 1)), []);
 });

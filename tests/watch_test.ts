@@ -1,6 +1,6 @@
 // `--watch`, and several files and folders for `matrix` and `check`.
 import assert from "node:assert/strict";
-import { readFileSync, renameSync, rmSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { sample, wheel, withGcc } from "./binaries/support.ts";
 import { EXTENSIONS, folderWith, ROOT, slotlab } from "./support.ts";
@@ -78,6 +78,31 @@ onUnix("check --watch follows a folder, and the types of slots", async () => {
   await run.shows(/all\/deeper\/b\.ts:3:\d+ slot-value-type[^]*in 2 files/);
   folder.write("all/deeper/b.ts", module("b"));
   await run.shows(/0 faults, \d notes in 2 files/);
+});
+
+onUnix("--watch recovers from a timeout, and sees a link that is repointed", async () => {
+  const importing = 'import { level } from "./parts/level.ts";';
+  using folder = folderWith({
+    "m.ts": module("m", "level", `${importing} for (;;);`),
+    "one/level.ts": "export const level = 2;",
+    "two/level.ts": "export const level = 1;",
+  });
+  symlinkSync("one", folder.file("parts"));
+  await using run = watcher(folder, "matrix", "m.ts", "--profile", "cpython-3.15", "--timeout", "5");
+  await run.shows(/still running after 5 s/);
+  folder.write("m.ts", module("m", "level", importing));
+  await run.shows(/loads +loads +loads +loads/);
+  symlinkSync("two", folder.file(".next"));
+  renameSync(folder.file(".next"), folder.file("parts"));
+  await run.shows(/loads +fails \[1\] +loads/);
+});
+
+Deno.test("check goes on past a wrong file", async () => {
+  using folder = folderWith({ "bad.ts": "const = 1;", "b.ts": module("b", '"yes"') });
+  const { code, stdout, stderr } = await slotlab(["check", "bad.ts", "b.ts"], { cwd: folder.path });
+  assert.equal(code, 2);
+  assert.match(stderr, /^error: bad\.ts:1:7/);
+  assert.match(stdout, /slot-value-type[^]*in 1 file; 1 could not be checked\n$/);
 });
 
 Deno.test("--watch on a path that is not there is a wrong call", async () => {

@@ -45,7 +45,9 @@ export function extensionsIn(paths: readonly string[]): string[] {
     if (kindOf(path) !== "folder") return path;
     const found = [...walk(path)].filter(([each, isFolder]) => !isFolder && isExtension(each)).map(([each]) => each);
     if (found.length) return found;
-    throw new InputError(`${path}: no file in this folder exports a PyInit_ or a PyModExport_ hook`);
+    throw new InputError(
+      `${path}: no file in this folder exports a PyInit_ or a PyModExport_ hook; scan reads wheels, and follows links to folders`,
+    );
   });
   return [...new Map(files.map((file) => [resolve(file), file])).values()];
 }

@@ -3,9 +3,11 @@ import { resolve } from "node:path";
 import { isScriptName, kindOf, lazily } from "../importer/files.ts";
 import { link } from "../importer/link/link.ts";
 import { evaluate, locateIn } from "../importer/link/evaluate.ts";
+import { endUnchanged } from "../importer/remembered.ts";
 import * as capi from "../capi.ts";
 import * as slotlab from "../mod.ts";
 import { timedOut } from "../runtime/core/errors/crash.ts";
+import { resetThread } from "../runtime/core/state/thread.ts";
 import { definedProfiles, resolveProfile } from "../runtime/facts/profiles/registry.ts";
 import type { Arguments, Option } from "./command.ts";
 
@@ -59,7 +61,11 @@ export function withTimeout<T>(args: Arguments, work: () => T): T {
       timeout: Math.ceil(seconds * 1000),
     });
   } catch (thrown) {
-    throw (thrown as { code?: string })?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT" ? timedOut(seconds) : thrown;
+    if ((thrown as { code?: string })?.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw thrown;
+    const failure = timedOut(seconds);
+    resetThread();
+    endUnchanged();
+    throw failure;
   }
 }
 

@@ -1,11 +1,12 @@
 // `--watch`: runs a command again whenever a file that it depends on is saved.
 import { type FSWatcher, watch } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { wheelAround } from "../importer/binary/files.ts";
 import { isLibraryName } from "../importer/binary/tags.ts";
 import { isScriptName, kindOf, realPath } from "../importer/files.ts";
 import { buildAhead, forgetBuildsAhead } from "../importer/link/bundle.ts";
 import { esbuild } from "../importer/link/esbuild.ts";
-import { pathsObserved } from "../importer/remembered.ts";
+import { type Look, look, looksSoFar } from "../importer/remembered.ts";
 import { InputError } from "../runtime/facts/input_error.ts";
 import type { Arguments, Command } from "./command.ts";
 import { extensionsIn, walk } from "./extensions_in.ts";
@@ -14,6 +15,8 @@ import { clearScreen, warnLine } from "./terminal.ts";
 
 /** One save is several events, and the file may be empty after the first. */
 const QUIET_MS = 4;
+/** Some changes bring no event: a link that is repointed, or any on a network's disk. */
+const POLL_MS = 500;
 /** Each costs a handle, of which a system has few. */
 const MOST_FOLDERS = 2000;
 
@@ -21,20 +24,29 @@ const MOST_FOLDERS = 2000;
 class Watcher {
   readonly #watchers = new Map<string, FSWatcher>();
   #paths = new Set<string>();
+  #looks: readonly Look[] = [];
   #hasChanged = false;
   #quiet?: ReturnType<typeof setTimeout>;
   #wake = (): void => {};
 
   constructor(readonly wantsLibraries: boolean) {}
 
-  follow(paths: readonly string[], folders: readonly string[]): void {
+  follow(looks: readonly Look[], folders: readonly string[]): void {
+    const paths = [...new Set(looks.flatMap(([, path]) => [path, realPath(path) ?? path]))];
+    this.#looks = looks;
     this.#paths = new Set([...this.#paths, ...paths]);
     const nearest = (path: string): string => kindOf(path) || dirname(path) === path ? path : nearest(dirname(path));
     for (const folder of [...paths.map((path) => nearest(dirname(path))), ...folders]) this.#watch(folder);
   }
 
-  async change(): Promise<void> {
+  /** Settles once something has changed since `follow`. `onReady` is called when nothing more can be missed. */
+  async change(onReady: () => void): Promise<void> {
+    const seen = (): string => JSON.stringify(this.#looks.map((each) => look(...each)));
+    const before = seen();
+    onReady();
+    const poll = setInterval(() => seen() === before || this.#wake(), POLL_MS);
     if (!this.#hasChanged) await new Promise<void>((resolve) => this.#wake = resolve);
+    clearInterval(poll);
     this.#hasChanged = false;
   }
 
@@ -77,18 +89,17 @@ function foldersUnder(folder: string): string[] {
 
 /** It goes on until the process is stopped. */
 export async function watching(args: Arguments, run: Command["run"]): Promise<never> {
-  const given = args.operands.map((path) => resolve(path));
+  const given = args.operands.map((path) => wheelAround(resolve(path)) ?? resolve(path));
+  // A path that is wrong from the start is a wrong call.
+  const missing = args.operands.find((_, index) => !kindOf(given[index]));
+  if (missing !== undefined) throw new InputError(`${missing}: no such file`);
   const folders = given.filter((path) => kindOf(path) === "folder");
+  const options = [...args.all("scenario"), ...args.all("profile")].filter(isScriptName).map((path) => resolve(path));
   const watcher = new Watcher(folders.length > 0);
   const follow = (more: readonly string[], folders: readonly string[]): void => {
-    const paths = [...given, ...pathsObserved(), ...more];
-    watcher.follow(
-      [...new Set(paths.flatMap((path) => [path, realPath(path) ?? path]))],
-      folders.flatMap(foldersUnder),
-    );
+    const files = [...given.filter((path) => kindOf(path) !== "folder"), ...options, ...more];
+    watcher.follow([...files.map((path): Look => ["stamp", path]), ...looksSoFar()], folders.flatMap(foldersUnder));
   };
-  // A path that is wrong from the start is a wrong call.
-  for (const path of args.operands) if (!kindOf(path)) throw new InputError(`${path}: no such file`);
   follow([], folders);
   for (;;) {
     const faulty: string[] = [];
@@ -106,7 +117,6 @@ export async function watching(args: Arguments, run: Command["run"]): Promise<ne
     forgetBuildsAhead();
     // What failed to link has not said which files it needs.
     follow(faulty, hasLinked ? folders : given.map((path) => folders.includes(path) ? path : dirname(path)));
-    warnLine(["dim", "Watching for changes. Ctrl-C stops."]);
-    await watcher.change();
+    await watcher.change(() => warnLine(["dim", "Watching for changes. Ctrl-C stops."]));
   }
 }

@@ -90,6 +90,11 @@ export function whereaboutsIn(wheel: string, { name }: Member): Whereabouts {
   return { file: `${wheel}/${name}`, module, wheel: wheelTagsOf(basename(wheel)) };
 }
 
+/** The wheel that a path such as `WHEEL/PATH` leads into. */
+export function wheelAround(file: string): string | undefined {
+  return foldersAbove(file).find((path) => isWheelName(path) && kindOf(path) === "file");
+}
+
 function readFromWheel<T>(wheel: string, file: string, use: (bytes: Bytes, where: Whereabouts) => T): T {
   return withArchive(wheel, (archive) => {
     const member = membersOf(archive).find(({ name }) => resolve(wheel, name) === file);
@@ -101,8 +106,12 @@ function readFromWheel<T>(wheel: string, file: string, use: (bytes: Bytes, where
 /** Reads the library that a user has named, as `WHEEL/PATH` if it is in a wheel. Whatever is wrong with it is an `InputError`. */
 export function readLibrary<T>(given: string, use: (bytes: Bytes, where: Whereabouts) => T, name?: string): T {
   const file = resolve(given);
-  if (isWheelName(file)) throw new InputError(`${given}: a wheel may hold many modules; give it to scan`);
-  const wheel = foldersAbove(file).find((path) => isWheelName(path) && kindOf(path) === "file");
+  if (isWheelName(file)) {
+    throw new InputError(
+      `${given}: a wheel may hold many modules; give it to scan, or name one as ${basename(file)}/PATH`,
+    );
+  }
+  const wheel = wheelAround(file);
   try {
     if (wheel) {
       return readFromWheel(wheel, file, (bytes, where) => use(bytes, { ...where, module: name ?? where.module }));

@@ -25,7 +25,7 @@ export function loaderFor(file: string): Esbuild.Loader {
 }
 
 /** esbuild itself reads only UTF-8, and counts a byte-order mark as a column. */
-export function isPlainText(bytes: Uint8Array): boolean {
+function isPlainText(bytes: Uint8Array): boolean {
   return encodingOf(bytes) === "utf-8" && bytes[0] !== 0xef;
 }
 

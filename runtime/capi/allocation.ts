@@ -41,7 +41,7 @@ function allocateUntracked(type: PyObject, items: number, withHeader: boolean): 
   return object;
 }
 
-/** C's `PyObject_New(Struct, type)`, for a type without `Py_TPFLAGS_HAVE_GC`. New reference. */
+/** C's macro, without its first argument, the struct. It is for a type without `Py_TPFLAGS_HAVE_GC`. New reference. */
 export function PyObject_New(type: PyObject): PyObject | null {
   return allocateUntracked(type, 0, false);
 }

@@ -101,12 +101,22 @@ function write(scalar: Scalar, address: Address, offset: number, value: unknown,
   address.memory.written?.add(at);
 }
 
+function refuseIndex(target: object, key: string | symbol): never {
+  if (typeof key === "symbol" || key in target) return Reflect.get(target, key) as never;
+  const fix = "Write xs.get(i) for C's xs[i], and xs.set(i, value) to assign.";
+  throw crash("bad-argument", `a C array has no property "${key}"`, null, { fix });
+}
+
+/** The prototype of an array's view, which `xs[i]` reaches. It would otherwise miss the bytes, and say nothing. */
+const REFUSING_INDEXES = new Proxy({}, { get: refuseIndex, set: refuseIndex });
+
 function arrayView(scalar: Scalar, pointer: Address): ArrayView<unknown> {
-  return {
+  const view: ArrayView<unknown> = {
     pointer,
     get: (index) => scalar.read(pointer.memory, pointer.reach(index * scalar.size, scalar.size, "an element")),
     set: (index, value) => write(scalar, pointer, index * scalar.size, value, "an element"),
   };
+  return Object.setPrototypeOf(view, REFUSING_INDEXES);
 }
 
 /** An array of a C type: `array("double").at(pointer).get(3)`. */

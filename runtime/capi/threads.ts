@@ -37,6 +37,7 @@ function currentState(): PyThreadState {
 
 function setAttached(isAttached: boolean): void {
   currentInterpreter();
+  if (!isAttached && thread.isDetached) throw withoutGil("the thread lets others run a second time");
   thread.isDetached = !isAttached;
 }
 

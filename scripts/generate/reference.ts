@@ -3,6 +3,8 @@ import { readFileSync } from "node:fs";
 import { isCPythonName } from "../../runtime/facts/profiles/build_target.ts";
 import { minorVersion } from "../../runtime/facts/profiles/derive.ts";
 import { byName } from "../../runtime/facts/profiles/name_table.ts";
+import type { Policies } from "../../runtime/facts/profiles/profile.ts";
+import { DEFAULT_PROFILE, profiles } from "../../runtime/facts/profiles/registry.ts";
 import { oldestTargetWith } from "../../runtime/facts/profiles/stable_abi.ts";
 import { NEEDS_OF_MACRO, NEWER_EXPORTS } from "../../runtime/facts/profiles/symbols.ts";
 import { WORDING } from "../../runtime/facts/profiles/wording.ts";
@@ -104,6 +106,34 @@ function capiPage(): string {
   ].join("\n\n");
 }
 
+function policiesPage(): string {
+  const source = readFileSync(new URL("../../runtime/facts/profiles/profile.ts", import.meta.url), "utf8");
+  const fields = /^export interface Policies \{[^]*?^\}/m.exec(source)![0].matchAll(
+    /\/\*\*([^]*?)\*\/\s+readonly (\w+)/g,
+  );
+  const rows = [...fields].map(([, comment, name]) => {
+    const valueIn = ({ policies }: typeof DEFAULT_PROFILE): string => JSON.stringify(policies[name as keyof Policies]);
+    const others = Map.groupBy(profiles.filter((each) => valueIn(each) !== valueIn(DEFAULT_PROFILE)), valueIn);
+    const elsewhere = [...others].map(([value, all]) => `${code(value)}: ${all.map(({ name }) => name).join(", ")}`);
+    return [
+      code(name),
+      comment.replace(/\s*\n\s*\*?\s*/g, " ").trim(),
+      code(valueIn(DEFAULT_PROFILE)),
+      elsewhere.join("; "),
+    ];
+  });
+  return [
+    `${NOTICE}\n\n# Policies`,
+    "The rules in which [profiles](profiles.md) differ. `defineProfile` can set each.",
+    table(["policy", "what it says", DEFAULT_PROFILE.name, "elsewhere"], rows),
+  ].join("\n\n");
+}
+
 export function referencePages(): Record<string, string> {
-  return { "docs/slots.md": slotsPage(), "docs/rules.md": rulesPage(), "docs/c-api.md": capiPage() };
+  return {
+    "docs/slots.md": slotsPage(),
+    "docs/rules.md": rulesPage(),
+    "docs/c-api.md": capiPage(),
+    "docs/policies.md": policiesPage(),
+  };
 }

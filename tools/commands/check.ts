@@ -5,9 +5,10 @@ import { TEST_HEADER } from "../../importer/check/repeat.ts";
 import type { Scenario } from "../../importer/check/trial.ts";
 import { InputError } from "../../runtime/facts/input_error.ts";
 import { check } from "../check/check.ts";
-import type { Arguments, Command } from "../command.ts";
+import { type Arguments, type Command, WRONG_INPUT } from "../command.ts";
 import { extensionsIn } from "../extensions_in.ts";
 import { ABI, exportsOf, loadProfile, PROFILE, TIMEOUT, WATCH, withTimeout } from "../options.ts";
+import { reportError } from "../report_error.ts";
 import { showFields } from "../render/failure.ts";
 import { line, printJson } from "../terminal.ts";
 import { faultsFirst, fieldsOfFinding } from "../views/hint.ts";
@@ -32,10 +33,19 @@ function printTests(findings: readonly TrialFinding[]): void {
   for (const text of [TEST_HEADER, ...parts].join("\n").trimEnd().split("\n")) line(text);
 }
 
-function run(args: Arguments): boolean {
+function run(args: Arguments): boolean | typeof WRONG_INPUT {
   const profile = args.has("profile") ? loadProfile(args.one("profile")) : undefined;
   const files = extensionsIn(args.operands);
-  const findings = check(files, { profile, abi: args.one("abi") }, scenarioOf(args, files));
+  let wrong = 0;
+  // The JSON is a list of findings or else one error, so only text can go on past a file that is wrong.
+  const goesOn = files.length > 1 && !args.has("json") && !args.has("repro");
+  const passOver = (error: InputError): void => void (reportError(error, false), wrong++);
+  const findings = check(
+    files,
+    { profile, abi: args.one("abi") },
+    scenarioOf(args, files),
+    goesOn ? passOver : undefined,
+  );
   const faults = findings.filter(({ severity }) => severity === "fault").length;
   // What could not be checked has not passed.
   const passed = !faults && !findings.some(({ rule }) => rule === "definition-unknown");
@@ -57,9 +67,10 @@ function run(args: Arguments): boolean {
   }
   line(
     [faults ? "red" : "green", counted(faults, "fault")],
-    `, ${counted(findings.length - faults, "note")} in ${counted(files.length, "file")}`,
+    `, ${counted(findings.length - faults, "note")} in ${counted(files.length - wrong, "file")}`,
+    wrong ? `; ${wrong} could not be checked` : "",
   );
-  return passed;
+  return wrong ? WRONG_INPUT : passed;
 }
 
 export const command: Command = {

@@ -80,12 +80,13 @@ function record(cases: readonly CaseInFile[], outcomes: readonly Outcome[], vers
   line(`Ran ${cases.length} cases on ${version}; ${changed.length} changed.`);
 }
 
-function versionToCompare(cases: readonly CaseInFile[], wanted: readonly string[]): string {
+function versionToCompare(cases: readonly CaseInFile[], wanted: readonly string[], isTyped: boolean): string {
   const recorded = new Set(cases.flatMap((entry) => entry.case.expect?.flatMap(({ on }) => on) ?? []));
   const found = wanted.find((version) => recorded.has(version));
   if (found) return found;
+  unknownVersions(cases, wanted[0]).forEach(warn);
   const advice = recorded.size
-    ? `${didYouMean(wanted[0], recorded)}; they have ${[...recorded].sort().join(", ")}`
+    ? `${isTyped ? didYouMean(wanted[0], recorded) : ""}; they have ${[...recorded].sort().join(", ")}`
     : "; use --results or --record";
   throw new InputError(`no case has results for ${wanted.join(" or ")}${advice}`);
 }
@@ -104,7 +105,11 @@ async function run(args: Arguments): Promise<boolean> {
     }
     return true;
   }
-  const against = versionToCompare(cases, args.has("against") ? args.all("against") : subject.versions);
+  const against = versionToCompare(
+    cases,
+    args.has("against") ? args.all("against") : subject.versions,
+    args.has("against"),
+  );
   unknownVersions(cases, against).forEach(warn);
   const due = cases.filter((entry) => expectationFor(entry.case, against));
   const outcomes = new Map((await subject.run(due)).map((outcome, index) => [due[index], outcome]));

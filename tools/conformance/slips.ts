@@ -34,7 +34,7 @@ export function unboundVariables(cases: readonly CaseInFile[]): string[] {
 
 /** Each version that slotlab does not know, in the cases that have no results for `against`. */
 export function unknownVersions(cases: readonly CaseInFile[], against: string): string[] {
-  const known = [against, ...profiles.map(({ name }) => name)];
+  const known = [...profiles.map(({ name }) => name), against];
   const skipped = new Map<string, CaseInFile[]>();
   for (const entry of cases.filter((each) => !expectationFor(each.case, against))) {
     const names = new Set(entry.case.expect?.flatMap(({ on }) => on).filter((name) => !known.includes(name)));

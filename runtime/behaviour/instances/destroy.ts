@@ -73,7 +73,7 @@ const ASSUME_TRACKED = new Set([
 ]);
 
 /** What a built-in type's `tp_dealloc` does before it frees. `beforeEmptying` is a type's own step. */
-export function emptyBuiltin(object: Obj, beforeEmptying?: () => void): void {
+function emptyBuiltin(object: Obj, beforeEmptying?: () => void): void {
   const { builtin, tp_name: name, isBuiltin, flaw } = object.type;
   const death = deathOf(object);
   if (!death) {

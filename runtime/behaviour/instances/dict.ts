@@ -43,7 +43,7 @@ export function existingDict(object: Obj): DictObj | null {
   return dict ? use(dict) as DictObj : null;
 }
 
-export function replaceInstanceDict(object: Obj, dict: DictObj | null): void {
+function replaceInstanceDict(object: Obj, dict: DictObj | null): void {
   const offset = offsetOfDict(object);
   if (offset === null) return put(object, "dict", dict);
   const old = existingDict(object);

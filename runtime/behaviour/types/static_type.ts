@@ -28,7 +28,7 @@ import { addGetSets, addMethods } from "./methods.ts";
 import { addMembers, fillAndInherit, finishReadying } from "./ready.ts";
 import { fieldsOf, FUNCTION_FIELDS, PREFIXES, readTables, settleTables, writeSlot } from "./tables.ts";
 
-export const DATA_FIELDS = [
+const DATA_FIELDS = [
   "tp_name",
   "tp_basicsize",
   "tp_itemsize",

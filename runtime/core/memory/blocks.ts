@@ -1,6 +1,6 @@
 // Blocks of raw memory, and the allocator that each came from.
 import { LIMITS } from "../../facts/limits.ts";
-import { crash } from "../errors/crash.ts";
+import { crash, withoutGil } from "../errors/crash.ts";
 import { fixForFreedBlock } from "../errors/ownership_advice.ts";
 import { thread } from "../state/thread.ts";
 import { Address, Memory, useAddress } from "./memory.ts";
@@ -10,8 +10,13 @@ type Family = "PyMem_" | "PyMem_Raw" | "PyObject_";
 /** A block must go back to the family of functions that it came from. */
 const families = new WeakMap<Memory, Family>();
 
+function checkGil(family: Family): void {
+  if (thread.isDetached && family !== "PyMem_Raw") throw withoutGil(`the allocator of ${family}Malloc was used`);
+}
+
 /** A negative size is a huge one, once C has made it unsigned. */
 export function allocateBlock(family: Family, size: number): Address | null {
+  checkGil(family);
   if (size < 0 || size > LIMITS.allocation) return null;
   const memory = new Memory(size, null);
   families.set(memory, family);
@@ -24,6 +29,7 @@ export function allocateItems(family: Family, count: number, size: number): Addr
 }
 
 function useBlock(family: Family, pointer: unknown): Memory {
+  checkGil(family);
   const { memory, offset, region } = useAddress(pointer);
   if (families.get(memory) !== family) {
     throw crash("bad-argument", `${region} was freed, but is not from ${family}Malloc`);

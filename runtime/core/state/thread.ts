@@ -46,8 +46,16 @@ export const thread: ThreadState = {
   dying: null,
 };
 
+const AT_REST = { ...thread };
+
 /** The references that the runtime holds only until the call that is running ends. */
 export const temporaries: Obj[] = [];
+
+/** For when the engine has stopped some code, which runs no `finally`. */
+export function resetThread(): void {
+  Object.assign(thread, AT_REST);
+  temporaries.length = 0;
+}
 
 export function currentInterpreter(): InterpreterState {
   if (thread.home) return thread.home.interpreter;
