@@ -65,3 +65,33 @@ Deno.test("what the manual says is not found is not", () => {
   };
   assert.deepEqual(run(unnoticed), []);
 });
+
+const callStatic = (type) => (py.PyType_Ready(type), py.PyObject_CallNoArgs(type));
+const plain = { tp_name: "demo.Plain", tp_basicsize: 128, tp_new: py.PyType_GenericNew };
+
+Deno.test("a built-in's slot that reaches another type through a shared table is found", () => {
+  for (const base of [py.PyTuple_Type, py.PyList_Type, py.PyDict_Type, py.PyUnicode_Type, py.PyBytes_Type]) {
+    const measure = (isShared) => () => {
+      const tp_as_mapping = {};
+      py.PyType_Ready(py.PyTypeObject({ tp_name: "demo.Sub", tp_base: base, tp_as_mapping }));
+      const object = callStatic(py.PyTypeObject({ ...plain, tp_as_mapping: isShared ? tp_as_mapping : {} }));
+      assert.equal(py.PyObject_Size(object), -1);
+      py.PyErr_Clear();
+      py.Py_DECREF(object);
+    };
+    assertRaises(() => run(measure(true)), /was given an instance of 'demo.Plain', which has the layout of 'object'/);
+    assert.deepEqual(run(measure(false)), []);
+  }
+});
+
+Deno.test("a built-in base that is in tp_bases but is not tp_base is found once its code runs", () => {
+  const make = (tp_base) => () =>
+    py.Py_DECREF(callStatic(py.PyTypeObject({ ...plain, tp_base, tp_bases: py.PyTuple_Pack(1, py.PyList_Type) })));
+  assert.throws(() => run(make(null)), ({ hint }) => /set tp_base to the base that extends 'list'/.test(hint.fix));
+  assert.deepEqual(run(make(py.PyList_Type)), []);
+});
+
+Deno.test("a call of str with an encoding says that it is not emulated", () => {
+  const decode = () => py.PyObject_CallFunction(py.PyUnicode_Type, "ys", "a", "ascii");
+  assertRaises(() => new Runtime().main.run(decode), /NotImplementedError: slotlab does not emulate str\(\)/);
+});

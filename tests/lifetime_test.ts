@@ -272,3 +272,25 @@ Deno.test("an instance that lost its base's GC header crashes when that base fre
   runtime.collect();
   assert.throws(() => traversing().call().release(), /lacks Py_TPFLAGS_HAVE_GC, so the dealloc of 'ImportError'/);
 });
+
+Deno.test("a dealloc that releases its type twice is found while another instance is being revived", () => {
+  const { main } = runtimeWith();
+  let kept = null;
+  const type = makeType(
+    main,
+    ...COLLECTED,
+    func(py.Py_tp_finalize, (self) => {
+      const earlier = kept;
+      kept = py.Py_NewRef(self);
+      py.Py_XDECREF(earlier);
+    }),
+    func(py.Py_tp_dealloc, (self) => {
+      if (py.PyObject_CallFinalizerFromDealloc(self) < 0) return;
+      py.PyObject_GC_UnTrack(self);
+      free(self);
+      py.Py_DECREF(type.pointer);
+    }),
+  );
+  type.call().release();
+  assertRaises(() => type.call().release(), /has released this one's reference to the type too/);
+});

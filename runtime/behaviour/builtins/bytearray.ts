@@ -10,7 +10,7 @@ import { asSize } from "../protocols/convert.ts";
 import { itemsByIndex, itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { quote } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
-import { checkArgumentCount, describe } from "./describe.ts";
+import { checkNoEncoding, describe } from "./describe.ts";
 import { isSlice, itemAt, resolveSlice, sliceOf, subscriptIndex } from "./slices.ts";
 
 export class ByteArrayObj extends Obj {
@@ -133,8 +133,8 @@ describe<ByteArrayObj>(byteArrayType, () => ({
   instantiate: (type) => new ByteArrayObj(type),
   slots: {
     tp_new: (type) => genericNew(type),
-    tp_init(self, args) {
-      checkArgumentCount("bytearray", args, 0, 1);
+    tp_init(self, args, keywords) {
+      checkNoEncoding("bytearray", args, keywords);
       self.resize(0);
       if (args.length) initialize(self, args[0]);
     },

@@ -12,7 +12,7 @@ import { asSize } from "../protocols/convert.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { quote } from "../protocols/text.ts";
 import { genericNew } from "../types/construct.ts";
-import { checkArgumentCount, describe } from "./describe.ts";
+import { checkNoEncoding, describe } from "./describe.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
 import { hashText } from "./str.ts";
 
@@ -57,8 +57,8 @@ describe<BytesObj>(bytesType, () => ({
   instantiate: (type) => new BytesObj(new Uint8Array(), type),
   slots: {
     tp_alloc: (type, items) => allocate(type, items),
-    tp_new(type, args) {
-      checkArgumentCount("bytes", args, 0, 1);
+    tp_new(type, args, keywords) {
+      checkNoEncoding("bytes", args, keywords);
       return Object.assign(genericNew(type), { value: construct(args[0] ?? int(0)) });
     },
     tp_repr: (self) => str(`b${quote(asText(self.value), /[^ -[\]-~]/g)}`),

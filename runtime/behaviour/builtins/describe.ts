@@ -19,6 +19,7 @@ import { SLOTS } from "../../facts/slots/table.ts";
 import { builtinClear, builtinDealloc, builtinTraverse, freeCollected } from "../instances/destroy.ts";
 import { callLabel } from "../types/methods.ts";
 import { fillAndInherit } from "../types/ready.ts";
+import { guardSlots, layoutGuard } from "./layout_guard.ts";
 
 /** A method's code, and the least and most positional arguments that it takes. Returning nothing gives None. */
 export type NativeMethod<Self> = [least: number, most: number, code: (self: Self, ...args: Obj[]) => Obj | void];
@@ -51,6 +52,20 @@ export function checkArgumentCount(name: string, { length }: readonly Obj[], lea
   const bound = length < least ? least : most;
   const qualifier = least === most ? "" : length < least ? "at least " : "at most ";
   throw typeError(`${name} expected ${qualifier}${bound} argument${bound === 1 ? "" : "s"}, got ${length}`);
+}
+
+/** The same check, in the words of a function that takes keywords. */
+export function checkTotalCount(name: string, args: readonly Obj[], keywords: Keywords, most: number): void {
+  const given = args.length + (keywords?.size ?? 0);
+  if (given > most) throw typeError(`${name}() takes at most ${most} arguments (${given} given)`);
+}
+
+/** `str`, `bytes` and `bytearray` also take an encoding, and a wrong result would be worse than none. */
+export function checkNoEncoding(name: string, args: readonly Obj[], keywords: Keywords): void {
+  checkTotalCount(name, args, keywords, 3);
+  if (args.length > 1 || keywords?.size) {
+    throw error("NotImplementedError", `slotlab does not emulate ${name}() with an encoding or keywords`);
+  }
 }
 
 export function checkNoKeywords(name: string, keywords: Keywords): void {
@@ -96,7 +111,8 @@ export function readyBuiltins(): void {
     const { instantiate, slots = {}, methods = {}, getters = {}, members = {}, attributes = {} } =
       behaviours.get(type)?.() ?? {};
     type.instantiate = instantiate ?? type.base?.instantiate ?? type.instantiate;
-    type.slots = { tp_dealloc: deallocate, ...slots };
+    const guard = layoutGuard(type);
+    type.slots = { tp_dealloc: deallocate, ...guardSlots(slots, guard) };
     if (type.has(TypeFlag.HAVE_GC)) {
       type.slots = {
         tp_traverse: builtinTraverse,
@@ -106,15 +122,15 @@ export function readyBuiltins(): void {
       };
     }
     fillAndInherit(type, table.filter(({ field }) => field in slots), () => {
-      for (const [name, method] of Object.entries(methods)) {
-        type.attributes.set(name, new MethodDescriptor(type, nativeMethod(name, method)));
+      for (const [name, [least, most, code]] of Object.entries(methods)) {
+        type.attributes.set(name, new MethodDescriptor(type, nativeMethod(name, [least, most, guard(code)])));
       }
       for (const [name, access] of Object.entries(getters)) {
         const [get, set = null] = Array.isArray(access) ? access : [access];
-        type.attributes.set(name, new GetSetDescriptor(type, name, get, set));
+        type.attributes.set(name, new GetSetDescriptor(type, name, guard(get), set && guard(set)));
       }
       for (const [name, get] of Object.entries(members)) {
-        type.attributes.set(name, new GetSetDescriptor(type, name, get, refuseAssignment));
+        type.attributes.set(name, new GetSetDescriptor(type, name, guard(get), refuseAssignment));
       }
       for (const [name, value] of Object.entries(attributes)) type.attributes.set(name, value);
     });

@@ -1,5 +1,5 @@
 // Functions, and the things that bind or wrap them.
-import { error, typeError } from "../../core/errors/raise.ts";
+import { error } from "../../core/errors/raise.ts";
 import { hold } from "../../core/lifetime/counts.ts";
 import * as types from "../../core/objects/builtin_types.ts";
 import { FunctionObj, type Getter, type SlotWrapper } from "../../core/objects/callables.ts";
@@ -16,7 +16,7 @@ import { callSpecial } from "../slots/special_methods.ts";
 import { genericNew } from "../types/construct.ts";
 import { qualnameOf, signatureOf } from "../types/methods.ts";
 import { splitDoc } from "../types/names.ts";
-import { type Behaviour, checkArgumentCount, describe } from "./describe.ts";
+import { type Behaviour, checkArgumentCount, checkTotalCount, describe } from "./describe.ts";
 
 /** Getters for the fields of a record. */
 export function fieldGetters<Fields extends Record<string, Obj | null>>(
@@ -107,7 +107,7 @@ describe<RecordObj<Property>>(types.propertyType, () => ({
   slots: {
     tp_new: (type) => genericNew(type),
     tp_init(self, args, keywords) {
-      if (args.length > 4) throw typeError(`property() takes at most 4 arguments (${args.length} given)`);
+      checkTotalCount("property", args, keywords, 4);
       PROPERTY_FIELDS.forEach((name, index) => {
         const value = args[index] ?? keywords?.get(name) ?? None;
         self.set(name, value === None ? null : value);

@@ -18,7 +18,7 @@ import { compareValues, hashInteger, isTrue } from "../protocols/compare.ts";
 import { asIndex, integerAsDouble, intFromSlot } from "../protocols/convert.ts";
 import { repr } from "../protocols/text.ts";
 import { allocateAndSetUp, raw } from "../types/construct.ts";
-import { checkArgumentCount, checkNoKeywords, describe } from "./describe.ts";
+import { checkArgumentCount, checkNoKeywords, checkTotalCount, describe } from "./describe.ts";
 
 /** Results with more bits than this are a `MemoryError`, and not a long wait. */
 const MAX_BITS = 2n ** 24n;
@@ -121,7 +121,11 @@ describe<IntObj>(intType, () => ({
   instantiate: (type) => raw(new IntObj(0, type)),
   slots: {
     tp_new(type, args, keywords) {
-      checkArgumentCount("int", args, 0, 2);
+      if (type === intType && !keywords?.size) checkArgumentCount("int", args, 0, 2);
+      checkTotalCount("int", args, keywords, 2);
+      const unknown = [...keywords?.keys() ?? []].find((name) => name !== "base");
+      if (unknown) throw typeError(`int() got an unexpected keyword argument '${unknown}'`);
+      if (keywords?.size && !args.length) throw typeError("int() missing string argument");
       const [source = int(0), base = keywords?.get("base")] = args;
       const radix = base && validBase(Number(asIndex(base).value));
       const text = base && numberText(source);

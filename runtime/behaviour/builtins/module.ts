@@ -17,7 +17,7 @@ import { contains } from "../protocols/iteration.ts";
 import { repr, reprOnce } from "../protocols/text.ts";
 import { adapt } from "../slots/adapters.ts";
 import { genericNew } from "../types/construct.ts";
-import { describe } from "./describe.ts";
+import { checkTotalCount, describe } from "./describe.ts";
 import { keysOf } from "./dict.ts";
 
 function moduleRepr({ dict: { entries } }: ModuleObj): string {
@@ -79,7 +79,7 @@ describe<ModuleObj>(types.moduleType, () => ({
     tp_clear: (self) => (runStateFunction(self, "clear"), builtinClear(self)),
     tp_dealloc: (self) => builtinDealloc(self, () => runStateFunction(self, "free")),
     tp_init(self, args, keywords) {
-      if (args.length > 2) throw typeError(`module() takes at most 2 arguments (${args.length} given)`);
+      checkTotalCount("module", args, keywords, 2);
       const name = args[0] ?? keywords?.get("name");
       if (!name) throw typeError("module() missing required argument 'name' (pos 1)");
       if (!(name instanceof StrObj)) throw typeError(`module() argument 'name' must be str, not ${name.type.tp_name}`);

@@ -7,7 +7,7 @@ import { compareValues } from "../protocols/compare.ts";
 import { itemsOf, IteratorObj } from "../protocols/iteration.ts";
 import { quote, strObject } from "../protocols/text.ts";
 import { allocateAndSetUp, raw } from "../types/construct.ts";
-import { checkArgumentCount, describe } from "./describe.ts";
+import { checkNoEncoding, describe } from "./describe.ts";
 import { percentFormat } from "./percent_format.ts";
 import { isSlice, itemAt, sliceOf, subscriptIndex } from "./slices.ts";
 
@@ -40,8 +40,8 @@ function affix(method: string, value: Obj): string {
 describe<StrObj>(strType, () => ({
   instantiate: (type) => raw(new StrObj("", type)),
   slots: {
-    tp_new(type, args) {
-      checkArgumentCount("str", args, 0, 1);
+    tp_new(type, args, keywords) {
+      checkNoEncoding("str", args, keywords);
       const result = args.length ? strObject(args[0]) : str("");
       return type === strType ? result : Object.assign(allocateAndSetUp(type), { value: result.value });
     },

@@ -128,7 +128,13 @@ export class Death {
   #endUnfreed(): void {
     const { object, type } = this;
     const lacksType = object.more.lacksType = this.hasReleasedType || this.hasReleased(type);
-    if (!lacksType && this.wasHandedType) type.home!.interpreter.ledger.remove(type, true);
+    if (!lacksType && this.wasHandedType) {
+      if (!type.owned) {
+        const text = `the dealloc of another '${type.tp_name}' has released this one's reference to the type too`;
+        throw crash("extra-decref", text, this.place);
+      }
+      type.home!.interpreter.ledger.remove(type, true);
+    }
     if (object.count || object.more.stored || currentProcess().services.staticValues().includes(object)) return;
     this.report("dealloc-without-free", "does not free the object", this.#endSite ?? undefined);
   }
