@@ -6,12 +6,14 @@ import { median, report } from "./measure.ts";
 
 const ROUNDS = 15;
 
-/** The time from the start of navigation, in a browser profile with nothing cached, and with the linker held back. */
-async function firstMatrix(page: Page, url: string): Promise<number> {
+/** The times from the start of navigation, in a browser profile with nothing cached, and with the linker held back. */
+async function firstMatrices(page: Page, url: string): Promise<number[]> {
   await page.route("**/esbuild.wasm", () => {});
   await page.goto(url);
-  await page.locator("#matrix table").waitFor();
-  return await page.evaluate(() => performance.getEntriesByName("matrix")[0].startTime) / 1000;
+  await page.waitForFunction(() => performance.getEntriesByName("live matrix").length, null, { polling: 250 });
+  return await page.evaluate(() =>
+    ["opening matrix", "live matrix"].map((name) => performance.getEntriesByName(name)[0].startTime / 1000)
+  );
 }
 
 /** The time from a key to the frame that shows its matrix. */
@@ -39,12 +41,14 @@ export async function measurePlayground(): Promise<void> {
   console.log(
     `| in Chromium ${stage.browser.version()} | time | limit | ratio | target |\n| --- | --- | --- | --- | --- |`,
   );
-  const loads: number[] = [];
+  const loads: number[][] = [];
   while (loads.length < ROUNDS) {
     await using page = await stage.browser.newPage();
-    loads.push(await firstMatrix(page, stage.url));
+    loads.push(await firstMatrices(page, stage.url));
   }
-  report("the first matrix", median(loads), 1, 1);
+  report("the first matrix", median(loads.map(([opening]) => opening)), 1, 1);
+  const live = Math.round(median(loads.map(([, live]) => live)) * 100) / 100;
+  console.log(`| the editor, and the first live matrix | ${live} s | | | |`);
   const page = await stage.browser.newPage();
   await page.goto(stage.url);
   for (const sample of ["point.ts", "ring.ts"]) {

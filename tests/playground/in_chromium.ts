@@ -44,7 +44,8 @@ const source = (page) => page.locator(".cm-line").allTextContents().then((lines)
 
 async function open(page, fragment = "") {
   await page.goto(stage.url + fragment);
-  await page.locator(fragment ? ".cm-line" : "#matrix table").first().waitFor();
+  await page.locator(".cm-line").first().waitFor();
+  if (!fragment) await page.waitForFunction(() => performance.getEntriesByName("live matrix").length);
 }
 
 async function replaceSource(page, text) {
@@ -61,6 +62,26 @@ async function drop(page, path) {
   }, [basename(path), [...readFileSync(path)]]);
   await page.dispatchEvent(".cm-content", "drop", { dataTransfer });
 }
+
+inPage(
+  "the opening matrix needs no worker, is the same as the live one, and is not shown for an edit",
+  async (page) => {
+    const worker = Promise.withResolvers();
+    await page.route("**/runner.js", (route) => worker.promise.then(() => route.continue()));
+    await page.goto(stage.url, { waitUntil: "commit" });
+    await page.locator(".cm-line").first().waitFor();
+    const opening = await page.innerHTML("#verdicts");
+    assert.match(opening, /GIL on/);
+    worker.resolve();
+    await page.waitForFunction(() => performance.getEntriesByName("live matrix").length);
+    assert.equal(await page.innerHTML("#verdicts"), opening);
+    await replaceSource(page, "export {};");
+    await page.route("**/runner.js", () => {});
+    await page.reload({ waitUntil: "commit" });
+    await page.locator(".cm-line").first().waitFor();
+    assert.equal(await page.innerHTML("#matrix"), "");
+  },
+);
 
 inPage("the first matrix needs no linker, and its cell has a fix, a layout and a trace", async (page) => {
   await page.route(/esbuild\.wasm|linker\.js/, (route) => route.abort());

@@ -21,6 +21,8 @@ export interface Sample extends Linked {
 
 export interface Catalog {
   readonly samples: readonly Sample[];
+  /** The first sample's, as it comes. */
+  readonly opening: MatrixView;
   readonly profiles: readonly Pick<Profile, "name" | "evidence">[];
   /** Each with the released profiles that find its files. */
   readonly abis: readonly { readonly name: string; readonly finders: readonly string[] }[];

@@ -5,7 +5,7 @@ import { offerChoices, showChoices } from "./choices.ts";
 import { byId, element, fill, notify } from "./dom.ts";
 import { Editor } from "./editor.ts";
 import { Results } from "./results.ts";
-import { type Item, Shelf } from "./shelf.ts";
+import type { Item, Shelf } from "./shelf.ts";
 import { isSameText } from "./workers.ts";
 
 function moduleOf(file: string): string {
@@ -13,14 +13,13 @@ function moduleOf(file: string): string {
 }
 
 export class Desk {
-  readonly shelf: Shelf;
   readonly #editor = new Editor((name, text) => this.#change({ files: { ...this.project.files, [name]: text } }));
   readonly #results: Results;
   #item: Item;
   #isUnsaved = false;
 
-  constructor(catalog: Catalog) {
-    this.shelf = new Shelf(catalog.samples, (id) => this.#followOtherTab(id));
+  constructor(catalog: Catalog, readonly shelf: Shelf) {
+    shelf.onChange = (id) => this.#followOtherTab(id);
     this.#results = new Results(catalog, this.#editor);
     this.#item = this.shelf.lastOpened();
     offerChoices(catalog, (choices) => this.#change({ choices }));

@@ -1,10 +1,12 @@
 // The page's entry: opens a project, and takes links and files.
 import { FILE_NAME } from "../project.ts";
 import type { Catalog } from "../protocol.ts";
-import { Desk } from "./desk.ts";
+import type { Desk } from "./desk.ts";
 import { byId, messageOf, notify } from "./dom.ts";
+import { drawOpening, isOpening } from "./opening.ts";
 import { acceptFiles, scanFiles } from "./scan.ts";
 import { fragmentFor, isLink, projectIn } from "./share.ts";
+import { Shelf } from "./shelf.ts";
 import { dataOf, runner } from "./workers.ts";
 
 function report(thrown: unknown): void {
@@ -53,8 +55,11 @@ async function take(desk: Desk, catalog: Catalog, given: readonly File[]): Promi
 async function start(): Promise<void> {
   runner.start().catch(report);
   const catalog = await dataOf<Catalog>("catalog.json");
-  const desk = new Desk(catalog);
   const hasLink = (): boolean => isLink(location.hash.slice(1));
+  const shelf = new Shelf(catalog.samples);
+  if (!hasLink() && isOpening(shelf.lastOpened().project, catalog)) await drawOpening(catalog);
+  // Evaluating the editor's code takes longer than all that has gone before.
+  const desk = new (await import("./desk.ts")).Desk(catalog, shelf);
   if (hasLink()) await openLink(desk).catch((thrown) => (desk.open(), report(thrown)));
   else desk.open();
   addEventListener("hashchange", () => hasLink() && openLink(desk).catch(report));

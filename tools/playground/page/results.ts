@@ -1,11 +1,12 @@
 // Keeps the matrix and the findings in step with a project. What no longer speaks of its text is shown as stale.
 import type { Project } from "../project.ts";
-import type { Catalog, CellAddress, Linked } from "../protocol.ts";
+import type { Catalog, CellAddress, Linked, MatrixView } from "../protocol.ts";
 import { showCell } from "./cell.ts";
 import { byId, fill, messageOf, placeButton } from "./dom.ts";
 import type { Editor } from "./editor.ts";
 import { markFor, placeOf, showFindings, tallyOf } from "./findings.ts";
 import { showMatrix } from "./matrix.ts";
+import { isOpening } from "./opening.ts";
 import { JobError } from "./sandbox.ts";
 import { checker, linked, linker, runner } from "./workers.ts";
 
@@ -51,11 +52,19 @@ export class Results {
     this.#project = project;
     setStale("findings", true);
     fill(byId("check-status"), "Checking…");
+    if (!this.#cell && isOpening(project, this.catalog)) this.#show(this.catalog.opening);
     this.#update();
   }
 
+  #show(view: MatrixView): void {
+    this.#cell ??= view.cell.address;
+    showMatrix(view, this.catalog.interpreters, (cell) => (this.#cell = cell, this.#update()));
+    showCell(view.cell, this.editor.goTo);
+    this.#say(null);
+  }
+
   readonly #update = oneAtATime(async () => {
-    const [project, opened, { samples, interpreters }] = [this.#project, this.#opened, this.catalog];
+    const [project, opened, { samples }] = [this.#project, this.#opened, this.catalog];
     if (!project) return;
     let doing = "Loading the linker…";
     const slow = setTimeout(() => opened === this.#opened && this.#say(doing), PATIENCE_MS);
@@ -65,11 +74,8 @@ export class Results {
       if (opened !== this.#opened) return;
       const view = await runner.call("matrix", { project: built, cell: this.#cell });
       if (opened !== this.#opened) return;
-      this.#cell ??= view.cell.address;
-      showMatrix(view, interpreters, (cell) => (this.#cell = cell, this.#update()));
-      showCell(view.cell, this.editor.goTo);
-      this.#say(null);
-      performance.mark("matrix");
+      this.#show(view);
+      performance.mark("live matrix");
       this.#checkSoon(project, built);
     } catch (thrown) {
       if (project === this.#project) this.#showProblem(thrown);

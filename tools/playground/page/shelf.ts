@@ -33,9 +33,12 @@ export class Shelf {
   isLasting = true;
 
   /** `onChange` is told of what another tab has changed. */
-  constructor(readonly samples: readonly Sample[], onChange: (id: string) => void) {
+  /** Called when another tab has changed an item. */
+  onChange?: (id: string) => void;
+
+  constructor(readonly samples: readonly Sample[]) {
     this.#store(() => Object.keys(localStorage).sort().forEach((key) => this.#read(key)));
-    addEventListener("storage", ({ key }) => key && this.#read(key) && onChange(key.slice(ITEM.length)));
+    addEventListener("storage", ({ key }) => key && this.#read(key) && this.onChange?.(key.slice(ITEM.length)));
   }
 
   /** Says whether the key holds something new. */

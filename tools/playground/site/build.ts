@@ -53,11 +53,11 @@ export async function buildSite(): Promise<Site> {
     return outputFiles[0].text;
   };
   try {
-    const program = capiProgram();
+    const [program, runner] = [capiProgram(), await script(own("worker/runner.ts"), FOR_WORKER)];
     const assets: Record<Asset, Site[string]> = {
-      "catalog.json": JSON.stringify(await catalog()),
+      "catalog.json": JSON.stringify(await catalog(runner)),
       "names.json": JSON.stringify(namesIn(program)),
-      "runner.js": await script(own("worker/runner.ts"), FOR_WORKER),
+      "runner.js": runner,
       "linker.js": await script(own("worker/linker.ts"), FOR_WORKER),
       "esbuild.wasm": packageBytes("esbuild-wasm/esbuild.wasm"),
       "typescript.js": await script(locatePackage("typescript"), { bundle: false, minify: true }),

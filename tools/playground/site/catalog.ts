@@ -10,6 +10,7 @@ import { packageFile } from "../../package_files.ts";
 import { inputsOf, linkFiles } from "../link_files.ts";
 import type { Choices, Files } from "../project.ts";
 import type { Catalog, Sample } from "../protocol.ts";
+import { matrixAhead } from "./opening.ts";
 
 const OPENING = "point.ts";
 /** The modules that a sample imports as it runs. */
@@ -57,12 +58,14 @@ function stages(): Promise<Sample[]> {
   return samplesOf("Porting guide", files, titles);
 }
 
-export async function catalog(): Promise<Catalog> {
+export async function catalog(runnerScript: string): Promise<Catalog> {
   // The page's own esbuild, which reads paths the same way on every platform.
   await initialize({ wasmModule: await WebAssembly.compile(packageBytes("esbuild-wasm/esbuild.wasm")), worker: false });
   try {
+    const samples = [...await extensions(), ...await stages()];
     return {
-      samples: [...await extensions(), ...await stages()],
+      samples,
+      opening: await matrixAhead(runnerScript, samples[0]),
       profiles: profiles.map(({ name, evidence }) => ({ name, evidence })),
       abis: fixedTargets().map(({ name, tag, headers }) => ({
         name: name!,
