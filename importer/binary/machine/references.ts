@@ -57,10 +57,17 @@ function* x86References(code: Code, { start, bytes: { data } }: Segment, wanted:
 /** The offsets of the four bytes after a ModRM byte that means `[rip + …]`, where they lead to between two offsets. */
 function x86Candidates(data: Uint8Array, low: number, high: number): number[] {
   const found: number[] = [];
-  for (let offset = 1; offset + 4 <= data.length; offset++) {
-    if ((data[offset - 1] & 0xc7) !== 5) continue;
-    const target = offset + (data[offset] | data[offset + 1] << 8 | data[offset + 2] << 16 | data[offset + 3] << 24);
-    if (target >= low && target < high) found.push(offset);
+  const view = new DataView(data.buffer, data.byteOffset, data.length);
+  const last = data.length - 4;
+  for (let start = 0; start < last; start += 4) {
+    // Four bytes at a time: one that matches becomes zero, and the subtraction shows whether any is.
+    const word = view.getInt32(start, true) & 0xc7c7c7c7 ^ 0x05050505;
+    if (!(word - 0x01010101 & ~word & 0x80808080)) continue;
+    for (let offset = start + 1; offset <= start + 4 && offset <= last; offset++) {
+      if ((data[offset - 1] & 0xc7) !== 5) continue;
+      const target = offset + view.getInt32(offset, true);
+      if (target >= low && target < high) found.push(offset);
+    }
   }
   return found;
 }
