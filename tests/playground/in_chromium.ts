@@ -83,6 +83,29 @@ inPage(
   },
 );
 
+inPage("at a phone's width the opening matrix stays put, and a press outlasts the live one", async (page) => {
+  const worker = Promise.withResolvers();
+  await page.route("**/runner.js", (route) => worker.promise.then(() => route.continue()));
+  await page.addInitScript(() => {
+    globalThis.tops = new Set();
+    (function note() {
+      const table = document.querySelector("#matrix table");
+      if (table) tops.add(Math.round(table.getBoundingClientRect().top + scrollY));
+      requestAnimationFrame(note);
+    })();
+  });
+  await page.goto(stage.url, { waitUntil: "commit" });
+  await page.locator(".cm-line").first().waitFor();
+  await page.hover(cell("cpython-3.13, isolated"));
+  await page.mouse.down();
+  worker.resolve();
+  await page.waitForFunction(() => performance.getEntriesByName("live matrix").length);
+  await page.mouse.up();
+  await shows(page, "#cell", "cpython-3.13, isolated");
+  const seen = await page.evaluate(() => [...tops]);
+  assert.ok(Math.max(...seen) - Math.min(...seen) < 10, `the matrix was at ${seen}`);
+}, { viewport: { width: 390, height: 844 } });
+
 inPage("the first matrix needs no linker, and its cell has a fix, a layout and a trace", async (page) => {
   await page.route(/esbuild\.wasm|linker\.js/, (route) => route.abort());
   await open(page);

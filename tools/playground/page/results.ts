@@ -34,6 +34,8 @@ function setStale(id: "verdicts" | "findings", isStale: boolean): void {
 export class Results {
   #project: Project | null = null;
   #cell: CellAddress | null = null;
+  /** Whether the matrix that is wanted is the one that came with the site, and is shown. */
+  #isAhead = false;
   /** Counts the projects opened, so that a late answer for an earlier one is dropped. */
   #opened = 0;
   #toCheck: { readonly project: Project; readonly built: Linked } | null = null;
@@ -52,13 +54,14 @@ export class Results {
     this.#project = project;
     setStale("findings", true);
     fill(byId("check-status"), "Checking…");
-    if (!this.#cell && isOpening(project, this.catalog)) this.#show(this.catalog.opening);
+    this.#isAhead = !this.#cell && isOpening(project, this.catalog);
+    if (this.#isAhead) this.#show(this.catalog.opening);
     this.#update();
   }
 
   #show(view: MatrixView): void {
     this.#cell ??= view.cell.address;
-    showMatrix(view, this.catalog.interpreters, (cell) => (this.#cell = cell, this.#update()));
+    showMatrix(view, this.catalog.interpreters, (cell) => (this.#cell = cell, this.#isAhead = false, this.#update()));
     showCell(view.cell, this.editor.goTo);
     this.#say(null);
   }
@@ -67,14 +70,15 @@ export class Results {
     const [project, opened, { samples }] = [this.#project, this.#opened, this.catalog];
     if (!project) return;
     let doing = "Loading the linker…";
-    const slow = setTimeout(() => opened === this.#opened && this.#say(doing), PATIENCE_MS);
+    const slow = setTimeout(() => opened === this.#opened && !this.#isAhead && this.#say(doing), PATIENCE_MS);
     try {
       const built = await linked(project, samples);
       doing = "Running…";
       if (opened !== this.#opened) return;
       const view = await runner.call("matrix", { project: built, cell: this.#cell });
       if (opened !== this.#opened) return;
-      this.#show(view);
+      // Drawing the same again would take a button from under a press.
+      if (!this.#isAhead || JSON.stringify(view) !== JSON.stringify(this.catalog.opening)) this.#show(view);
       performance.mark("live matrix");
       this.#checkSoon(project, built);
     } catch (thrown) {
