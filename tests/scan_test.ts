@@ -288,3 +288,12 @@ testWith(TOOLCHAINS["mingw-w64"], "a member that is a long has four bytes on Win
   assert.equal(await faultsWith("mingw-w64"), 0);
   assert.ok(await faultsWith("gcc") > 0);
 });
+
+withGcc("the totals say so where a module has several builds", async () => {
+  using folder = folderWith();
+  const file = await library(folder, "demo");
+  const totals = async () => (await slotlab(["scan", folder.path])).stdout;
+  assert.doesNotMatch(await totals(), /each build/);
+  copyFileSync(file, file.replace(/demo\.[^/]*$/, "demo.cpython-313-x86_64-linux-gnu.so"));
+  assert.match(await totals(), /2 modules[^]*each build\. The lists below go by name, of which there are 1\./);
+});

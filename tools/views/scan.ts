@@ -44,12 +44,16 @@ export function totalsOf(rows: readonly ScanRow[]): Part[][] {
   const kinds = (["export-hook", "multi-phase", "single-phase", null] as const)
     .map((kind) => `${count(({ init }) => init === kind)} ${kind ?? "unknown"}`);
   const [isolated, shared, threading, stable] = REQUIREMENTS.map((each) => count((row) => !problemWith(row, each)));
+  const names = new Set(rows.map(({ module }) => module)).size;
   return [
     [["bold", counted(rows.length, "module")], `: ${kinds.join(", ")}`],
     [`  subinterpreters: ${shared} with a shared GIL, ${isolated} of them with their own too`],
     [`  free-threading:  ${threading} with the GIL off`],
     [`  Stable ABI:      ${stable}`],
     [`  static types:    in ${count(({ staticTypes }) => staticTypes.length)}`],
+    ...names < rows.length
+      ? [[`  These count each build. The lists below go by name, of which there are ${names}.`]]
+      : [],
   ];
 }
 
@@ -84,7 +88,7 @@ function faultGroups(rows: readonly ScanRow[]): Group[] {
 function unknownGroup(rows: readonly ScanRow[]): Group {
   const unknown = rows.filter(({ init }) => !init);
   const items = new Set(unknown.map((row) => `${row.platform ? row.module : shortPaths(row.file)}: ${row.unknown}`));
-  return { kind: "unknown", title: "unknown", count: unknown.length, items: [...items], fix: null };
+  return { kind: "unknown", title: "unknown", count: items.size, items: [...items], fix: null };
 }
 
 export function groupsOf(rows: readonly ScanRow[]): Group[] {
