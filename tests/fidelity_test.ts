@@ -80,6 +80,10 @@ Deno.test("a built-in's slot that reaches another type through a shared table is
       py.Py_DECREF(object);
     };
     assertRaises(() => run(measure(true)), /was given an instance of 'demo.Plain', which has the layout of 'object'/);
+    assert.throws(
+      () => run(measure(true)),
+      ({ hint }) => /a tp_as_mapping of its own.* with 'demo.Sub'/.test(hint.fix),
+    );
     assert.deepEqual(run(measure(false)), []);
   }
 });

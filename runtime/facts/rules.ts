@@ -273,6 +273,8 @@ export const RULES = {
     "Finish the data before handing it over, or drop PySlot_STATIC so that it is copied."),
   "wrong-type-data": crash("PyObject_GetTypeData works out an address and checks nothing.",
     "Pass the class that asked for the data, not Py_TYPE(self), and an instance of it."),
+  "wrong-builtin-layout": crash("A built-in type's functions read its fields from whatever object they are given, and PyType_Ready hands them on without checking layouts.",
+    "Give each static type its own tp_as_* tables, and make the base that extends a built-in its tp_base."),
   "foreign-object": crash("An isolated interpreter has its own allocator and GIL, so its objects are unsafe elsewhere.",
     "Keep objects in module state, not in statics."),
   "bad-argument": crash("The C API trusts its caller: it does not check for NULL, for a value of the wrong C type, or for one in the wrong state.",

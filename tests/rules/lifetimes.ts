@@ -93,6 +93,13 @@ export default [
     PyType_Ready(T); Py_DECREF(PyObject_CallNoArgs(T));`)],
   ["type-not-ready", "it is called", exec(`const T = PyTypeObject({ tp_name: "demo.T", tp_new: PyType_GenericNew }); «→ PyType_Ready(T);»
     Py_DECREF(PyObject_CallNoArgs(T)); // here`)],
+  ["wrong-builtin-layout", "a shared table", exec(`const table = {};
+    PyType_Ready(PyTypeObject({ tp_name: "demo.L", tp_base: PyList_Type, tp_as_mapping: table }));
+    const T = PyTypeObject({ tp_name: "demo.T", tp_new: PyType_GenericNew, tp_as_mapping: «table → { mp_length: () => 0 }» });
+    PyType_Ready(T);
+    const object = PyObject_CallNoArgs(T);
+    PyObject_Size(object); // here
+    Py_DECREF(object);`)],
   ["managed-in-static-type", "a dict", exec(`PyType_Ready(PyTypeObject({ tp_name: "demo.T", tp_traverse: () => 0, tp_flags: Py_TPFLAGS_HAVE_GC «| Py_TPFLAGS_MANAGED_DICT →» }));`)],
   ["heap-base-of-static-type", "from slots", exec(`PyType_Ready(PyTypeObject({ tp_name: "demo.T", tp_base: «add("A") → PyList_Type» }));`)],
   ["python-ended", "a new object", exec(`Py_AtExit(() => { «PyList_New(0); →» });`), { restarts: true }],

@@ -3,7 +3,8 @@ import { crash } from "../../core/errors/crash.ts";
 import { objectType } from "../../core/objects/builtin_types.ts";
 import type { TypeSlots } from "../../core/objects/natives.ts";
 import type { Obj } from "../../core/objects/object.ts";
-import type { TypeObj } from "../../core/objects/type.ts";
+import { TABLE_FIELDS, type TypeObj } from "../../core/objects/type.ts";
+import { currentProcess } from "../../core/state/thread.ts";
 import { unhashable } from "../protocols/compare.ts";
 
 type Code = (self: Obj, ...rest: never[]) => unknown;
@@ -12,15 +13,26 @@ type Code = (self: Obj, ...rest: never[]) => unknown;
 const UNGUARDED =
   /^(tp_(new|alloc|free|dealloc|traverse|clear)|nb_(?!inplace|bool|int$|float|index|neg|pos|abs|inv).*)$/;
 
+function fixFor(type: TypeObj, owner: TypeObj): string {
+  if (type.isSubtypeOf(owner)) {
+    return `The layout comes from tp_base, not from tp_bases: set tp_base to the base that extends '${owner.tp_name}'.`;
+  }
+  const heirs = [...currentProcess().staticTypes].filter((each) => each.isSubtypeOf(owner));
+  for (const field of Object.values(TABLE_FIELDS)) {
+    for (const { tables, tp_name } of type.mro.toReversed()) {
+      const heir = tables?.[field] ? heirs.find((each) => each.tables?.[field] === tables[field]) : undefined;
+      if (!heir) continue;
+      return `Give '${tp_name}' a ${field} of its own. It shares one with '${heir.tp_name}', and PyType_Ready has ` +
+        "written that type's inherited slots into it.";
+    }
+  }
+  return `Use that function only for a subtype of '${owner.tp_name}'.`;
+}
+
 function misfit({ type }: Obj, owner: TypeObj): Error {
-  const [name, builtin] = [type.tp_name, owner.tp_name];
-  const text = `a function of '${builtin}' was given an instance of '${name}', which has the layout of ` +
+  const text = `a function of '${owner.tp_name}' was given an instance of '${type.tp_name}', which has the layout of ` +
     `'${type.builtin.tp_name}'`;
-  const fix = type.isSubtypeOf(owner)
-    ? `PyType_Ready takes the layout from tp_base, not from tp_bases: set tp_base to the base that extends '${builtin}'.`
-    : `Use it only on a subtype of '${builtin}'. PyType_Ready writes inherited slots into tp_as_* tables, so give ` +
-      "each static type tables of its own.";
-  return crash("bad-argument", text, { related: [["made", type.origin]] }, { fix });
+  return crash("wrong-builtin-layout", text, { related: [["made", type.origin]] }, { fix: fixFor(type, owner) });
 }
 
 /** Gives a function that makes the code of a built-in type check its first argument. */
