@@ -107,22 +107,27 @@ function refuseIndex(target: object, key: string | symbol): never {
   throw crash("bad-argument", `a C array has no property "${key}"`, null, { fix });
 }
 
-/** The prototype of an array's view, which `xs[i]` reaches. It would otherwise miss the bytes, and say nothing. */
-const REFUSING_INDEXES = new Proxy({}, { get: refuseIndex, set: refuseIndex });
+class Elements implements ArrayView<unknown> {
+  readonly pointer: Address;
+  readonly get: ArrayView<unknown>["get"];
+  readonly set: ArrayView<unknown>["set"];
 
-function arrayView(scalar: Scalar, pointer: Address): ArrayView<unknown> {
-  const view: ArrayView<unknown> = {
-    pointer,
-    get: (index) => scalar.read(pointer.memory, pointer.reach(index * scalar.size, scalar.size, "an element")),
-    set: (index, value) => write(scalar, pointer, index * scalar.size, value, "an element"),
-  };
-  return Object.setPrototypeOf(view, REFUSING_INDEXES);
+  constructor(scalar: Scalar, pointer: Address) {
+    this.pointer = pointer;
+    this.get = (index) => scalar.read(pointer.memory, pointer.reach(index * scalar.size, scalar.size, "an element"));
+    this.set = (index, value) => write(scalar, pointer, index * scalar.size, value, "an element");
+  }
 }
+// `xs[i]` reaches this. It would otherwise miss the bytes, and say nothing.
+Object.setPrototypeOf(Elements.prototype, new Proxy({}, { get: refuseIndex, set: refuseIndex }));
 
 /** An array of a C type: `array("double").at(pointer).get(3)`. */
 export function array<Type extends keyof CTypes>(type: Type): ArrayOf<CTypes[Type]> {
   const scalar = scalarNamed(type);
-  return { itemSize: scalar.size, at: (pointer) => arrayView(scalar, useAddress(pointer)) as ArrayView<CTypes[Type]> };
+  return {
+    itemSize: scalar.size,
+    at: (pointer) => new Elements(scalar, useAddress(pointer)) as ArrayView<CTypes[Type]>,
+  };
 }
 
 const ADDRESS = Symbol("address");
@@ -142,7 +147,7 @@ function accessorsFor(
   if (length !== null) {
     return {
       get() {
-        return arrayView(scalar, this[ADDRESS].part(offset, length * scalar.size, what));
+        return new Elements(scalar, this[ADDRESS].part(offset, length * scalar.size, what));
       },
     };
   }
