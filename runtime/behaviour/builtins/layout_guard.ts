@@ -6,12 +6,15 @@ import type { Obj } from "../../core/objects/object.ts";
 import { TABLE_FIELDS, type TypeObj } from "../../core/objects/type.ts";
 import { currentProcess } from "../../core/state/thread.ts";
 import { unhashable } from "../protocols/compare.ts";
+import { fieldsOf } from "../types/tables.ts";
 
 type Code = (self: Obj, ...rest: never[]) => unknown;
 
-/** These are given a type, or operands that they check, or are taken from `tp_base` alone. */
-const UNGUARDED =
-  /^(tp_(new|alloc|free|dealloc|traverse|clear)|nb_(?!inplace|bool|int$|float|index|neg|pos|abs|inv).*)$/;
+/** These are given a type, or are taken from `tp_base` alone, or have a reflected method and so check both operands. */
+const UNGUARDED = new Set([
+  ...["new", "alloc", "free", "dealloc", "traverse", "clear"].map((name) => `tp_${name}`),
+  ...fieldsOf("nb").filter(({ methods }) => methods?.length === 2).map(({ field }) => field),
+]);
 
 function fixFor(type: TypeObj, owner: TypeObj): string {
   if (type.isSubtypeOf(owner)) {
@@ -56,6 +59,6 @@ export function layoutGuard(type: TypeObj): <Guarded>(code: Guarded) => Guarded 
 
 export function guardSlots(slots: TypeSlots, guard: ReturnType<typeof layoutGuard>): TypeSlots {
   return Object.fromEntries(
-    Object.entries(slots).map(([field, code]) => [field, UNGUARDED.test(field) ? code : guard(code)]),
+    Object.entries(slots).map(([field, code]) => [field, UNGUARDED.has(field) ? code : guard(code)]),
   );
 }
