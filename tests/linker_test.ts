@@ -102,10 +102,10 @@ Deno.test("the cached copy of slotlab itself follows its sources", async () => {
 });
 
 Deno.test("an extension in a linked folder imports from above that folder, or from above the link", async () => {
-  using folder = folderWith({ "real/exts/hello.ts": helloWith("../shared.ts"), "view/shared.ts": answering(2) });
+  using folder = folderWith({ "real/exts/hello.ts": helloWith("../common.ts"), "view/common.ts": answering(2) });
   symlinkSync(folder.file("real/exts"), folder.file("view/exts"));
   assert.equal(await answerOf(folder, "view/exts/hello.ts"), "2");
-  folder.write("real/shared.ts", answering(1));
+  folder.write("real/common.ts", answering(1));
   assert.equal(await answerOf(folder, "view/exts/hello.ts"), "1");
   folder.write("real/exts/faulty.ts", "export const PyModExport_faulty = () => null;");
   const failure = thrownBy(() => new Runtime({ path: [folder.file("view/exts")] }).main.import("faulty"));

@@ -32,7 +32,6 @@ export class Shelf {
   /** False while the browser refuses to store. */
   isLasting = true;
 
-  /** `onChange` is told of what another tab has changed. */
   /** Called when another tab has changed an item. */
   onChange?: (id: string) => void;
 
