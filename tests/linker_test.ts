@@ -156,3 +156,23 @@ Deno.test("the cache is where each platform keeps caches", () => {
   assert.equal(cacheFolderFor("linux", { ...env, XDG_CACHE_HOME: "/xdg" }), "/xdg/slotlab");
   assert.equal(cacheFolderFor("linux", { ...env, SLOTLAB_CACHE: "" }), null);
 });
+
+Deno.test("loading esbuild leaves alone the environment, which parallel tests share", async () => {
+  using folder = folderWith({
+    "load.ts": `import process from "node:process";
+      import { esbuild } from ${JSON.stringify(new URL("../importer/link/esbuild.ts", import.meta.url))};
+      const seen = new Set();
+      const children = process.getBuiltinModule("node:child_process");
+      const { execFileSync } = children;
+      children.execFileSync = (...args) => (seen.add("direct"), execFileSync(...args));
+      const Module = process.getBuiltinModule("node:module"), { require } = Module.prototype;
+      Module.prototype.require = function (name) {
+        seen.add(Deno.env.get("ESBUILD_WORKER_THREADS"));
+        return require.call(this, name);
+      };
+      esbuild().transformSync("1");
+      console.log([...seen]);`,
+  });
+  const { stdout, stderr } = await deno(["run", "-A", "--config", `${ROOT}/deno.json`, folder.file("load.ts")]);
+  assert.equal(stdout, '[ undefined, "direct" ]\n', stderr);
+});

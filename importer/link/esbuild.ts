@@ -7,12 +7,12 @@ let loaded: typeof Esbuild | undefined;
 export function esbuild(): typeof Esbuild {
   if (loaded) return loaded;
   // For one synchronous build, running the binary directly is several times faster than esbuild's worker thread.
-  const setting = process.env.ESBUILD_WORKER_THREADS;
-  process.env.ESBUILD_WORKER_THREADS = "0";
+  // Parallel tests share the real environment, so only this thread's view of it is changed.
+  const { env } = process;
+  process.env = Object.create(env, { ESBUILD_WORKER_THREADS: { value: "0" } });
   try {
     return loaded = lazily<typeof Esbuild>("esbuild");
   } finally {
-    if (setting === undefined) delete process.env.ESBUILD_WORKER_THREADS;
-    else process.env.ESBUILD_WORKER_THREADS = setting;
+    process.env = env;
   }
 }
